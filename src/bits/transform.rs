@@ -29,7 +29,7 @@ impl Bits {
             }
             *vector = bits;
         }
-        transform_vectors(vectors);
+        transform_vectors(vectors, 1);
     }
 
     /// Moves each bit to its index read backwards.
@@ -59,10 +59,9 @@ pub(crate) fn transform_lanes<V: Vector>(mut bits: V) -> V {
     bits
 }
 
-/// The stages of the transform that xor whole vectors.
+/// The stages of the transform that xor whole vectors, from those that lie `half` apart.
 #[inline(always)]
-pub(crate) fn transform_vectors<V: Vector>(vectors: &mut [V]) {
-    let mut half = 1;
+pub(crate) fn transform_vectors<V: Vector>(vectors: &mut [V], mut half: usize) {
     while half < vectors.len() {
         let mut rest = &mut *vectors;
         while let Some((block, others)) = rest.split_at_mut_checked(2 * half) {

@@ -18,6 +18,17 @@ pub(super) trait Steps {
     fn right_sign<V: Vector>(a: V, b: V, decided: V) -> V {
         Self::right(a, b, decided)
     }
+
+    /// The decision about a bit that 2 to 16 vectors repeat. Spoils them.
+    #[inline(always)]
+    fn repeated_by<V: Vector>(beliefs: &mut [V]) -> V {
+        for half in [8, 4, 2, 1] {
+            for i in 0..if half < beliefs.len() { half } else { 0 } {
+                beliefs[i] = Self::right(beliefs[i], beliefs[half + i], V::zeroed());
+            }
+        }
+        beliefs[0]
+    }
 }
 
 /// An arithmetic on floats, which can also weigh the paths of a list.
@@ -44,7 +55,8 @@ pub(super) trait Weights: Steps {
     fn cost_of_one<V: Vector>(belief: V) -> V {
         Self::cost_of_zero(belief ^ V::splat(SIGN))
     }
-    fn cost_of_likelier<V: Vector>(belief: V) -> V;
+    /// Joins to `cost` that of following a belief.
+    fn and_likelier<V: Vector>(cost: V, belief: V) -> V;
     fn doubt<V: Vector>(belief: V) -> V;
     /// The further cost of deciding against a belief, and of taking that back.
     fn cost_of_flip<V: Vector>(doubt: V) -> (V, V);
@@ -79,6 +91,27 @@ impl Steps for Theta {
     #[inline(always)]
     fn right_sign<V: Vector>(a: V, b: V, decided: V) -> V {
         MinSum::right(a, b, decided)
+    }
+
+    /// Applies `right` to fractions, so that nothing is divided.
+    #[inline(always)]
+    fn repeated_by<V: Vector>(beliefs: &mut [V]) -> V {
+        let (above, below) = beliefs.split_at_mut(beliefs.len() / 2);
+        for (a, b) in above.iter_mut().zip(&mut *below) {
+            (*a, *b) = (*a + *b, a.mul_add(*b, V::float(OVER_ONE)));
+        }
+        macro_rules! fold {
+            ($($half:literal),*) => {$(
+                for (i, j) in (0..$half).zip($half..above.len()) {
+                    (above[i], below[i]) = (
+                        above[i] * below[j] + above[j] * below[i],
+                        above[i].mul_add(above[j], below[i] * below[j] * V::float(OVER_ONE)),
+                    );
+                }
+            )*};
+        }
+        fold!(4, 2, 1);
+        above[0]
     }
 }
 
@@ -131,8 +164,13 @@ impl Weights for Theta {
     }
 
     #[inline(always)]
-    fn cost_of_likelier<V: Vector>(belief: V) -> V {
-        Self::cost_of_zero(belief.abs())
+    fn cost_of_one<V: Vector>(belief: V) -> V {
+        V::float(Self::BASE) - belief
+    }
+
+    #[inline(always)]
+    fn and_likelier<V: Vector>(cost: V, belief: V) -> V {
+        cost.mul_add(belief.abs(), cost)
     }
 
     #[inline(always)]
@@ -223,8 +261,8 @@ impl Weights for MinSum {
     }
 
     #[inline(always)]
-    fn cost_of_likelier<V: Vector>(_: V) -> V {
-        V::float(Self::NO_COST)
+    fn and_likelier<V: Vector>(cost: V, _: V) -> V {
+        cost
     }
 
     /// One less, so that `reverse` still undoes it when the low bits are replaced by a position.

@@ -6,7 +6,7 @@ use std::mem::transmute as cast;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use bytemuck::Zeroable;
+use bytemuck::{Pod, Zeroable};
 
 use super::define::{features, instructions, methods, vector_type};
 use super::vector::{Vector, deposit_by_runs, extract_by_runs, last_lane};
@@ -63,6 +63,7 @@ impl Vector for Avx2 {
 
     methods! {
         mul_add(a, b, c) => _mm256_fmadd_ps(cast(a), cast(b), cast(c)),
+        clamp(a, limit) => _mm256_min_ps(cast(limit), _mm256_max_ps(_mm256_sub_ps(_mm256_setzero_ps(), cast(limit)), cast(a))),
         min(a, b) => _mm256_min_epu32(a, b),
         max(a, b) => _mm256_max_epu32(a, b),
         wrapping_add(a, b) => _mm256_add_epi32(a, b),
@@ -72,6 +73,8 @@ impl Vector for Avx2 {
         min_i8(a, b) => _mm256_min_epi8(a, b),
         max_i8(a, b) => _mm256_max_epi8(a, b),
         loaded(a) => through_register(a),
+        weave_low_i8(a, b) => _mm256_unpacklo_epi8(a, b),
+        weave_high_i8(a, b) => _mm256_unpackhi_epi8(a, b),
         byte_sums(a) => _mm256_sad_epu8(a, _mm256_setzero_si256()),
         less(a, b) => _mm256_cmpgt_epi32(b, a),
         shl_each(a, counts) => _mm256_sllv_epi32(a, counts),
@@ -80,10 +83,14 @@ impl Vector for Avx2 {
         permute(a, indices) => _mm256_permutevar8x32_epi32(a, indices),
     }
 
+    /// The compiler would exchange the halves with an instruction that takes Zen twice as long.
     #[inline(always)]
-    fn clamp(self, limit: f32) -> Self {
-        let (low, high) = (Self::float(-limit), Self::float(limit));
-        instructions!(_mm256_min_ps(_mm256_max_ps(cast(self), cast(low)), cast(high)))
+    fn swap(self, distance: usize) -> Self {
+        let within = self.permute(Self::indices() ^ Self::splat(distance as u32 % 4));
+        match distance {
+            ..4 => within,
+            _ => instructions!(_mm256_permute2x128_si256::<0x21>(within.0, within.loaded().0)),
+        }
     }
 
     #[inline(always)]
@@ -95,11 +102,11 @@ impl Vector for Avx2 {
 
     /// The halves change places as they are loaded, which leaves only shuffles within them.
     #[inline(always)]
-    fn transpose(rows: &[Self], stride: usize, columns: &mut [Self]) {
-        assert!(stride.saturating_mul(7) < rows.len());
-        // SAFETY: no row is past the seventh, and each has two halves.
-        let half_of = |row: usize, half: usize| unsafe {
-            rows.as_ptr().add(row * stride).cast::<[u32; 4]>().add(half).read()
+    fn transpose<'a, T: Pod>(row: impl Fn(usize) -> &'a [T], columns: &mut [Self]) {
+        let half_of = |index: usize, half: usize| {
+            let row = &row(index)[..size_of::<Self>() / size_of::<T>()];
+            // SAFETY: the row has two halves, of plain bytes.
+            unsafe { row.as_ptr().cast::<[u32; 4]>().add(half).read_unaligned() }
         };
         for (half, columns) in columns.as_chunks_mut::<4>().0[..2].iter_mut().enumerate() {
             let mut pairs = [Self::zeroed(); 4];
@@ -146,12 +153,13 @@ impl Vector for Avx2 {
 
     #[inline(always)]
     fn unpack_bits(word: u64, bytes: &mut [u8; 64]) {
-        let own_byte = Self::from_fn(|lane| lane as u32 / 2 * 0x0101_0101);
+        let bits: Self = instructions!(_mm256_set1_epi64x(word as i64));
         let own_bit = Self::from_fn(|lane| 0x0804_0201 << (lane % 2 * 4));
         for (half, bytes) in bytes.as_chunks_mut::<32>().0.iter_mut().enumerate() {
-            let bits = Self::splat((word >> (32 * half)) as u32);
-            let spread: Self = instructions!(_mm256_shuffle_epi8(bits.0, own_byte.0));
-            *bytes = instructions!(_mm256_min_epu8((spread & own_bit).0, _mm256_set1_epi8(1)));
+            let own_byte = Self::from_fn(|lane| (4 * half + lane / 2) as u32 * 0x0101_0101);
+            let spread: Self = instructions!(_mm256_shuffle_epi8(bits.loaded().0, own_byte.0));
+            *bytes =
+                instructions!(_mm256_min_epu8((spread & own_bit).loaded().0, _mm256_set1_epi8(1)));
         }
     }
 

@@ -34,6 +34,7 @@ impl Vector for Avx512 {
     methods! {
         mul_add(a, b, c) => _mm512_fmadd_ps(cast(a), cast(b), cast(c)),
         min_abs(a, b) => _mm512_range_ps::<0b1010>(cast(a), cast(b)),
+        clamp(a, limit) => _mm512_min_ps(cast(limit), _mm512_max_ps(_mm512_sub_ps(_mm512_setzero_ps(), cast(limit)), cast(a))),
         min(a, b) => _mm512_min_epu32(a, b),
         max(a, b) => _mm512_max_epu32(a, b),
         wrapping_add(a, b) => _mm512_add_epi32(a, b),
@@ -42,6 +43,8 @@ impl Vector for Avx512 {
         sub_i8(a, b) => _mm512_subs_epi8(a, b),
         min_i8(a, b) => _mm512_min_epi8(a, b),
         max_i8(a, b) => _mm512_max_epi8(a, b),
+        weave_low_i8(a, b) => _mm512_unpacklo_epi8(a, b),
+        weave_high_i8(a, b) => _mm512_unpackhi_epi8(a, b),
         byte_sums(a) => _mm512_sad_epu8(a, _mm512_setzero_si512()),
         less(a, b) => _mm512_movm_epi32(_mm512_cmplt_epi32_mask(a, b)),
         shl_each(a, counts) => _mm512_sllv_epi32(a, counts),
@@ -49,11 +52,6 @@ impl Vector for Avx512 {
         select_i8(sign, set, clear) => _mm512_mask_blend_epi8(_mm512_movepi8_mask(sign), clear, set),
         permute(a, indices) => _mm512_permutexvar_epi32(indices, a),
         permute_pair(low, high, indices) => _mm512_permutex2var_epi32(low, indices, high),
-    }
-
-    #[inline(always)]
-    fn clamp(self, limit: f32) -> Self {
-        instructions!(_mm512_range_ps::<0b0010>(cast(self), _mm512_set1_ps(limit)))
     }
 
     #[inline(always)]

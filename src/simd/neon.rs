@@ -31,6 +31,7 @@ impl Vector for Neon {
 
     methods! {
         mul_add(a, b, c) => vfmaq_f32(cast(c), cast(a), cast(b)),
+        clamp(a, limit) => vminq_f32(cast(limit), vmaxq_f32(vnegq_f32(cast(limit)), cast(a))),
         min(a, b) => vminq_u32(a, b),
         max(a, b) => vmaxq_u32(a, b),
         wrapping_add(a, b) => vaddq_u32(a, b),
@@ -39,6 +40,8 @@ impl Vector for Neon {
         sub_i8(a, b) => vqsubq_s8(cast(a), cast(b)),
         min_i8(a, b) => vminq_s8(cast(a), cast(b)),
         max_i8(a, b) => vmaxq_s8(cast(a), cast(b)),
+        weave_low_i8(a, b) => vzip1q_u8(cast(a), cast(b)),
+        weave_high_i8(a, b) => vzip2q_u8(cast(a), cast(b)),
         less(a, b) => vcltq_s32(cast(a), cast(b)),
         shl_each(a, counts) => vshlq_u32(a, cast(vminq_u32(counts, vdupq_n_u32(32)))),
         select(sign, set, clear) => vbslq_u32(vcltzq_s32(cast(sign)), set, clear),

@@ -32,6 +32,7 @@ impl Vector for Sse4 {
     }
 
     methods! {
+        clamp(a, limit) => _mm_min_ps(cast(limit), _mm_max_ps(_mm_sub_ps(_mm_setzero_ps(), cast(limit)), cast(a))),
         min(a, b) => _mm_min_epu32(a, b),
         max(a, b) => _mm_max_epu32(a, b),
         wrapping_add(a, b) => _mm_add_epi32(a, b),
@@ -40,6 +41,8 @@ impl Vector for Sse4 {
         sub_i8(a, b) => _mm_subs_epi8(a, b),
         min_i8(a, b) => _mm_min_epi8(a, b),
         max_i8(a, b) => _mm_max_epi8(a, b),
+        weave_low_i8(a, b) => _mm_unpacklo_epi8(a, b),
+        weave_high_i8(a, b) => _mm_unpackhi_epi8(a, b),
         byte_sums(a) => _mm_sad_epu8(a, _mm_setzero_si128()),
         less(a, b) => _mm_cmpgt_epi32(b, a),
         select(sign, set, clear) => _mm_blendv_ps(cast(clear), cast(set), cast(sign)),

@@ -96,10 +96,10 @@ pub(crate) trait Vector:
         self.abs().min(other.abs())
     }
 
-    /// The nearest float from `-limit` to `limit`. A NaN gives anything.
+    /// The nearest float from `-limit` to `limit`. A NaN stays one.
     #[inline(always)]
-    fn clamp(self, limit: f32) -> Self {
-        self.abs().min(Self::float(limit)) | self.sign()
+    fn clamp(self, limit: Self) -> Self {
+        zip(self, limit, |a: f32, limit| if a.abs() > limit { limit.copysign(a) } else { a })
     }
 
     /// Unsigned, which also orders floats that are not negative.
@@ -186,12 +186,12 @@ pub(crate) trait Vector:
         Self::from_fn(|lane| lanes[(indices.lane(lane) as usize).min(lanes.len() - 1)])
     }
 
-    /// Fills `columns` with the transpose of the square `rows[0], rows[stride], …`.
+    /// Fills `columns` with the transpose of the square whose rows start these slices.
     #[inline(always)]
-    fn transpose(rows: &[Self], stride: usize, columns: &mut [Self]) {
+    fn transpose<'a, T: Pod>(row: impl Fn(usize) -> &'a [T], columns: &mut [Self]) {
         let square = super::transposed(
             #[inline(always)]
-            |row| rows[row * stride],
+            |index| Self::load(row(index)),
         );
         columns.copy_from_slice(&square[..Self::LANES]);
     }
@@ -241,6 +241,18 @@ pub(crate) trait Vector:
     #[inline(always)]
     fn select_i8(self, if_set: Self, if_clear: Self) -> Self {
         if_clear ^ zip(if_set ^ if_clear, self, |change: i8, sign| change & (sign >> 7))
+    }
+
+    /// Of every 16 bytes the first 8, each followed by that of `other`.
+    #[inline(always)]
+    fn weave_low_i8(self, other: Self) -> Self {
+        weave(self, other, 0)
+    }
+
+    /// The same for the last 8.
+    #[inline(always)]
+    fn weave_high_i8(self, other: Self) -> Self {
+        weave(self, other, 8)
     }
 
     /// The first `LANES` bytes as floats.
@@ -304,6 +316,11 @@ pub(super) fn zip<V: Pod, T: Pod>(mut a: V, b: V, operation: impl Fn(T, T) -> T)
         *a = operation(*a, b);
     }
     a
+}
+
+#[inline(always)]
+fn weave<V: Pod>(a: V, b: V, first: usize) -> V {
+    zip(a, b, |a: [u8; 16], b| std::array::from_fn(|at| [a, b][at % 2][first + at / 2]))
 }
 
 /// The last index into the lanes of `table` that a gather instruction takes as positive.

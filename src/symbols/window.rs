@@ -173,7 +173,7 @@ impl Window {
         self.unit = f32::from_bits(exponent << 23).into();
         for plane in [is, qs] {
             for value in plane {
-                *value = (*value * V::splat((254 - exponent) << 23)).clamp(1e12);
+                *value = (*value * V::splat((254 - exponent) << 23)).clamp(V::float(1e12));
             }
         }
         Some(())

@@ -54,36 +54,42 @@ impl Harvest {
             is_systematic: block.systematic,
             runs,
             offset: block.offset.as_ref().filter(|_| block.systematic).map(at_free).transpose()?,
-            data_rows: Buffer::new::<u8>(stride / 4 * width)?,
+            data_rows: Buffer::new::<u8>(stride * width)?,
             frames: Buffer::new::<u8>(stride * width)?,
             stride,
         })
     }
 
-    /// Takes the codewords in `rows` as the frames from `first` on, and spoils them.
+    /// Takes the codewords in `rows` of `VECTORS`, and spoils them.
     #[inline(always)]
-    pub(super) fn reap<V: Vector>(&mut self, rows: &mut [V], first: usize) {
+    pub(super) fn reap<V: Vector, const VECTORS: usize>(&mut self, rows: &mut [V]) {
         compiled!(V, {
             if !self.is_systematic {
                 for row in rows.iter_mut() {
                     *row = transform_lanes(*row);
                 }
-                transform_vectors(rows);
+                transform_vectors(rows, VECTORS);
             }
-            let (data, mut row) = (self.data_rows.view_mut::<V>(), V::zeroed());
+            let rows = rows.as_chunks::<VECTORS>().0;
+            let data = self.data_rows.view_mut::<V>().as_chunks_mut::<VECTORS>().0;
+            let mut row = [V::zeroed(); VECTORS];
             for &Run { from, to, mask } in &self.runs {
                 let (from, to) = (usize::from(from), usize::from(to));
-                let earlier = row & V::splat(low_bits(to % 32) as u32);
-                row = earlier | (rows[from / 32] >> (from % 32) & V::splat(mask)) << (to % 32);
+                let (earlier, source) = (V::splat(low_bits(to % 32) as u32), &rows[from / 32]);
+                for (row, &source) in row.iter_mut().zip(source) {
+                    *row = *row & earlier | (source >> (from % 32) & V::splat(mask)) << (to % 32);
+                }
                 data[to / 32] = row;
             }
             let step = self.stride / size_of::<V>();
-            let frames = &mut self.frames.view_mut::<V>()[first * step..];
-            for (column, rows) in data.chunks_exact(V::LANES).enumerate() {
-                let mut turned = [V::zeroed(); 16];
-                V::transpose(rows, 1, &mut turned[..V::LANES]);
-                for (frame, &bits) in turned[..V::LANES].iter().enumerate() {
-                    frames[frame * step + column] = bits;
+            let groups = self.frames.view_mut::<V>().chunks_exact_mut(V::LANES * step);
+            for (group, frames) in groups.take(VECTORS).enumerate() {
+                for (column, rows) in data.chunks_exact(V::LANES).take(step).enumerate() {
+                    let mut turned = [V::zeroed(); 16];
+                    V::transpose(|row| &rows[row][group..], &mut turned[..V::LANES]);
+                    for (frame, &bits) in turned[..V::LANES].iter().enumerate() {
+                        frames[frame * step + column] = bits;
+                    }
                 }
             }
         })

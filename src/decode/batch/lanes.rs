@@ -3,11 +3,11 @@
 use super::harvest::Harvest;
 use super::transpose;
 use crate::decode::Arithmetic;
-use crate::decode::arithmetic::{MinSum, MinSumI8, Theta};
+use crate::decode::arithmetic::{MinSum, Theta};
 use crate::decode::sc::Workspace;
 use crate::decode::search::Search;
 use crate::decode::soft::{Bytes, Frame, Soft};
-use crate::simd::{BYTE_SIGNS, Buffer, FloatMode, LINE_BYTES, SIGN, Vector, vectorized};
+use crate::simd::{Buffer, FloatMode, LINE_BYTES, Vector, vectorized};
 use crate::{Code, Result};
 
 /// Longer frames leave the cache when they lie side by side, and are faster one by one.
@@ -58,23 +58,17 @@ impl Batch {
     #[inline(always)]
     fn decode_floats<V: Vector>(&mut self, code: &Code, search: &Search, soft: Soft) {
         let _mode = FloatMode::flushing();
-        let (n, len) = (code.n(), search.plan.len());
+        let len = search.plan.len();
         let memory = self.memory.of::<V>(len);
-        let (offset, is_checked) = (code.block().offset.as_ref(), code.crc().is_some());
-        // Spare lanes decode whatever their rows hold.
-        let rows = memory.scratch.chunks_exact_mut(len / V::LANES).zip(&mut self.frames);
-        for (lane, (row, frame)) in rows.take(soft.len() / n).enumerate() {
-            let (soft, room) = (soft.part(lane * n, n), &mut memory.beliefs[..row.len()]);
-            *frame = search.loader.load(code, soft, offset, is_checked, row, room);
-        }
-        transpose::floats(memory.scratch, memory.beliefs);
+        let frames = &mut self.frames[..V::LANES.min(soft.len() / code.n())];
+        search.loader.load_side_by_side(code, soft, memory.beliefs, memory.scratch, frames);
         let words = match search.loader.arithmetic {
-            Arithmetic::Theta => memory.many_frames::<Theta, SIGN>(&search.plan),
-            Arithmetic::MinSum => memory.many_frames::<MinSum, SIGN>(&search.plan),
+            Arithmetic::Theta => memory.many_frames::<Theta>(&search.plan),
+            Arithmetic::MinSum => memory.many_frames::<MinSum>(&search.plan),
         };
         let rows = &mut self.rows.view_mut()[..len / 32];
         transpose::float_decisions(words, rows);
-        self.harvest.reap(rows, 0);
+        self.harvest.reap::<V, 1>(rows);
     }
 
     #[inline(always)]
@@ -87,11 +81,9 @@ impl Batch {
             *frame = search.loader.load_bytes(code, soft, offset, row, memory.beliefs);
         }
         transpose::bytes(memory.scratch, memory.beliefs);
-        let words = memory.many_frames::<MinSumI8, BYTE_SIGNS>(&search.plan);
+        let words = memory.many_frames_in_bytes(&search.plan);
         let rows = self.rows.view_mut();
         transpose::byte_decisions(words, rows);
-        for (first, rows) in (0..count).step_by(V::LANES).zip(rows.chunks_exact_mut(len / 32)) {
-            self.harvest.reap(rows, first);
-        }
+        self.harvest.reap::<V, 4>(rows);
     }
 }

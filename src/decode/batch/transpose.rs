@@ -2,32 +2,33 @@
 
 use crate::simd::Vector;
 
-/// From frames one after the other, to a vector for each position.
-#[inline(always)]
-pub(super) fn floats<V: Vector>(frames: &[V], positions: &mut [V]) {
-    let frame_len = frames.len() / V::LANES;
-    for (column, positions) in positions.chunks_exact_mut(V::LANES).enumerate() {
-        V::transpose(&frames[column..], frame_len, positions);
-    }
-}
-
-/// The same for bytes. Frame `f` gets byte
-/// `f / LANES` of lane `f % LANES`: each quarter of the frames is turned as lanes, and the four are
-/// then interleaved.
+/// From frames of bytes one after the other. Frame `f` gets byte `f / LANES` of lane `f % LANES`:
+/// the four frames of each lane are woven together, and then turned as lanes.
 #[inline(always)]
 pub(super) fn bytes<V: Vector>(frames: &[V], positions: &mut [V]) {
     let frame_len = frames.len() / size_of::<V>();
+    let len = V::LANES * frame_len;
+    let [first, second, third, fourth] = [0, 1, 2, 3].map(|byte| &frames[byte * len..][..len]);
+    let mut woven = [[V::zeroed(); 4]; 16];
     for (column, positions) in positions.chunks_exact_mut(size_of::<V>()).enumerate() {
-        let fours = positions.as_chunks_mut::<4>().0;
-        for (quarter, frames) in frames.chunks_exact(V::LANES * frame_len).take(4).enumerate() {
-            let mut turned = [V::zeroed(); 16];
-            V::transpose(&frames[column..], frame_len, &mut turned[..V::LANES]);
-            for (four, vector) in fours.iter_mut().zip(turned) {
-                four[quarter] = vector;
-            }
+        for (lane, woven) in woven[..V::LANES].iter_mut().enumerate() {
+            let at = lane * frame_len + column;
+            let (a, b, c, d) = (first[at], second[at], third[at], fourth[at]);
+            let (ac, bd) = (a.weave_low_i8(c), b.weave_low_i8(d));
+            let (eg, fh) = (a.weave_high_i8(c), b.weave_high_i8(d));
+            *woven = [
+                ac.weave_low_i8(bd),
+                ac.weave_high_i8(bd),
+                eg.weave_low_i8(fh),
+                eg.weave_high_i8(fh),
+            ];
         }
-        for four in fours {
-            *four = byte_square(*four);
+        for quarter in 0..4 {
+            let mut turned = [V::zeroed(); 16];
+            V::transpose(|lane| &woven[lane][quarter..], &mut turned[..V::LANES]);
+            for (index, &vector) in turned[..V::LANES].iter().enumerate() {
+                positions[index / 4 * 16 + 4 * quarter + index % 4] = vector;
+            }
         }
     }
 }
@@ -40,14 +41,11 @@ pub(super) fn float_decisions<V: Vector>(words: &[V], rows: &mut [V]) {
     }
 }
 
-/// The same for frames in bytes, with the rows of one quarter of them after the other.
+/// The same for frames in bytes, whose rows have four vectors.
 #[inline(always)]
 pub(super) fn byte_decisions<V: Vector>(words: &[V], rows: &mut [V]) {
-    let fours = words.as_chunks::<4>().0;
-    for (row, &four) in fours.iter().enumerate() {
-        for (quarter, bits) in byte_square(four).into_iter().enumerate() {
-            rows[quarter * fours.len() + row] = bits;
-        }
+    for (row, &four) in rows.as_chunks_mut::<4>().0.iter_mut().zip(words.as_chunks::<4>().0) {
+        *row = byte_square(four);
     }
 }
 

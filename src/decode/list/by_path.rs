@@ -43,7 +43,8 @@ fn left_runs<V: Vector, A: Steps, const PIECE: usize>(
     }
 }
 
-/// Fills the first `runs` of a right child, from the `origins` and `decisions` of the left one.
+/// Fills the first `runs` of a right child, from the `origins` and `decisions` of the left one. While
+/// the divisions take their time, its own left child is made.
 #[inline(always)]
 pub(super) fn go_right<V: Vector, A: Steps>(
     beliefs: &[V],
@@ -52,19 +53,37 @@ pub(super) fn go_right<V: Vector, A: Steps>(
     origins: &[V],
     decisions: &[V],
     child: &mut [V],
+    grandchild: &mut [V],
 ) {
     compiled!(V, move {
         let (origins, words) = (cast_slice(origins), cast_slice(decisions));
         match half / V::LANES {
-            1 => short_right_runs::<V, A, 1>(beliefs, runs, origins, words, child),
-            2 => short_right_runs::<V, A, 2>(beliefs, runs, origins, words, child),
-            4 if const { V::LANES <= 8 } => short_right_runs::<V, A, 4>(beliefs, runs, origins, words, child),
-            len => right_runs::<V, A>(beliefs, len, runs, origins, words, child),
+            1 => single_right_runs::<V, A>(beliefs, runs, origins, words, child),
+            2 => short_right_runs::<V, A, 1>(beliefs, runs, origins, words, child, grandchild),
+            4 if const { V::LANES <= 8 } => short_right_runs::<V, A, 2>(beliefs, runs, origins, words, child, grandchild),
+            8 if const { V::LANES <= 4 } => short_right_runs::<V, A, 4>(beliefs, runs, origins, words, child, grandchild),
+            len => right_runs::<V, A>(beliefs, len, runs, origins, words, child, grandchild),
         }
     })
 }
 
-/// For runs of `LEN` vectors, whose decisions fit a word.
+#[inline(always)]
+fn single_right_runs<V: Vector, A: Steps>(
+    beliefs: &[V],
+    runs: usize,
+    origins: &[u32],
+    words: &[u32],
+    child: &mut [V],
+) {
+    let parents = beliefs.as_chunks::<2>().0;
+    let last = parents.len().checked_sub(1).expect("a list has a path");
+    for (child, (&origin, &word)) in child[..runs].iter_mut().zip(origins.iter().zip(words)) {
+        let [a, b] = parents[(origin as usize).min(last)];
+        *child = A::right(a, b, spread(word, 0));
+    }
+}
+
+/// For runs of twice `LEN` vectors, whose decisions fit a word.
 #[inline(always)]
 fn short_right_runs<V: Vector, A: Steps, const LEN: usize>(
     beliefs: &[V],
@@ -72,17 +91,21 @@ fn short_right_runs<V: Vector, A: Steps, const LEN: usize>(
     origins: &[u32],
     words: &[u32],
     child: &mut [V],
+    grandchild: &mut [V],
 ) {
-    let parents = beliefs.as_chunks::<LEN>().0.as_chunks::<2>().0;
-    let children = &mut child.as_chunks_mut::<LEN>().0[..runs];
-    for (child, (&origin, &word)) in children.iter_mut().zip(origins.iter().zip(words)) {
+    let parents = beliefs.as_chunks::<LEN>().0.as_chunks::<4>().0;
+    let last = parents.len().checked_sub(1).expect("a list has a path");
+    let children = child.as_chunks_mut::<LEN>().0.as_chunks_mut::<2>().0[..runs].iter_mut();
+    let children = children.zip(grandchild.as_chunks_mut::<LEN>().0);
+    for (([x, y], grandchild), (&origin, &word)) in children.zip(origins.iter().zip(words)) {
         // An empty lane may come from one that has no run.
-        let Some([a, b]) = parents.get(origin as usize) else {
-            child.fill(V::zeroed());
-            continue;
-        };
+        let [a, c, b, d] = &parents[(origin as usize).min(last)];
         for i in 0..LEN {
-            child[i] = A::right(a[i], b[i], spread(word, i));
+            let (p, q) = (
+                A::right(a[i], b[i], spread(word, i)),
+                A::right(c[i], d[i], spread(word, LEN + i)),
+            );
+            (x[i], y[i], grandchild[i]) = (p, q, A::left(p, q));
         }
     }
 }
@@ -95,16 +118,35 @@ fn right_runs<V: Vector, A: Steps>(
     origins: &[u32],
     words: &[u32],
     child: &mut [V],
+    grandchild: &mut [V],
 ) {
-    let (per_word, last) = (WORD / V::LANES, beliefs.len() - 2 * len);
+    let (per_word, last, half) = (WORD / V::LANES, beliefs.len() - 2 * len, len / 2);
+    let (earlier, later) = words.split_at(words.len() / 2);
     for (path, &origin) in origins[..runs].iter().enumerate() {
-        let (a, b) = beliefs[(origin as usize * 2 * len).min(last)..][..2 * len].split_at(len);
-        let parents = a.chunks_exact(per_word).zip(b.chunks_exact(per_word));
-        let children = child[path * len..][..len].chunks_exact_mut(per_word);
-        for (index, (child, (a, b))) in children.zip(parents).enumerate() {
-            let word = words[index * origins.len() + path];
+        let (a, b) =
+            beliefs[(origin as usize * 2 * len).min(last)..][..4 * half].split_at(2 * half);
+        let ((a, c), (b, d)) = (a.split_at(half), b.split_at(half));
+        let (x, y) = child[path * len..][..2 * half].split_at_mut(half);
+        let first = a
+            .chunks_exact(per_word)
+            .zip(b.chunks_exact(per_word))
+            .zip(x.chunks_exact_mut(per_word));
+        let second = c
+            .chunks_exact(per_word)
+            .zip(d.chunks_exact(per_word))
+            .zip(y.chunks_exact_mut(per_word));
+        let grandchild = grandchild[path * half..][..half].chunks_exact_mut(per_word);
+        for (index, ((((a, b), x), ((c, d), y)), grandchild)) in
+            first.zip(second).zip(grandchild).enumerate()
+        {
+            let at = index * origins.len() + path;
+            let (of_ab, of_cd) = (earlier[at], later[at]);
             for i in 0..per_word {
-                child[i] = A::right(a[i], b[i], spread(word, i));
+                let (p, q) = (
+                    A::right(a[i], b[i], spread(of_ab, i)),
+                    A::right(c[i], d[i], spread(of_cd, i)),
+                );
+                (x[i], y[i], grandchild[i]) = (p, q, A::left(p, q));
             }
         }
     }
@@ -129,7 +171,7 @@ pub(super) fn turn<V: Vector>(beliefs: &[V], size: usize, runs: usize, turned: &
             len => {
                 for (runs, turned) in beliefs.chunks_exact(size).zip(filled.chunks_exact_mut(size)) {
                     for (i, turned) in turned.chunks_exact_mut(V::LANES).enumerate() {
-                        V::transpose(&runs[i..], len, turned);
+                        V::transpose(|run| &runs[run * len + i..], turned);
                     }
                 }
             }
@@ -148,7 +190,7 @@ fn turn_groups<V: Vector, const LEN: usize>(beliefs: &[V], turned: &mut [V]) {
     let size = LEN * V::LANES;
     for (runs, turned) in beliefs.chunks_exact(size).zip(turned.chunks_exact_mut(size)) {
         for i in 0..LEN {
-            V::transpose(&runs[i..], LEN, &mut turned[i * V::LANES..][..V::LANES]);
+            V::transpose(|run| &runs[run * LEN + i..], &mut turned[i * V::LANES..][..V::LANES]);
         }
     }
 }

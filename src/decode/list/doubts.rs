@@ -8,8 +8,6 @@ use crate::simd::Vector;
 #[derive(Clone, Copy)]
 pub(super) struct Likeliest<V> {
     pub(super) signs: V,
-    /// Their xor, at the sign.
-    pub(super) parity: V,
     pub(super) cost: V,
     /// The largest doubt.
     pub(super) weakest: V,
@@ -20,42 +18,40 @@ impl<V: Vector> Likeliest<V> {
     /// of `positions`.
     #[inline(always)]
     pub(super) fn of<A: Weights>(beliefs: &mut [V], first: usize, positions: V) -> Self {
-        let [signs, parity, weakest] = [V::zeroed(); 3];
-        let mut all = Self { signs, parity, cost: V::float(A::NO_COST), weakest };
-        let mut end = V::splat((first + beliefs.len()) as u32);
-        let (fours, rest) = beliefs.as_chunks_mut::<4>();
-        for belief in rest.iter_mut().rev() {
-            end = end.wrapping_sub(V::splat(1));
-            all = Self::one::<A>(belief, end, positions).before::<A>(1, all);
+        let [mut signs, mut weakest] = [V::zeroed(); 2];
+        // Two products, so that each waits for half as many factors.
+        let mut costs = [V::float(A::NO_COST); 2];
+        let mut position = V::splat((first + beliefs.len()) as u32);
+        macro_rules! take {
+            ($belief:expr, $cost:expr) => {{
+                position = position.wrapping_sub(V::splat(1));
+                signs = signs.wrapping_add(signs).wrapping_sub($belief.less(V::zeroed()));
+                $cost = A::and_likelier($cost, $belief);
+                $belief = A::doubt($belief) & (positions ^ V::splat(!0)) | position;
+                weakest = weakest.max($belief);
+            }};
         }
-        for [a, b, c, d] in fours.iter_mut().rev() {
-            end = end.wrapping_sub(V::splat(4));
-            let a = Self::one::<A>(a, end, positions);
-            let b = Self::one::<A>(b, end | V::splat(1), positions);
-            let c = Self::one::<A>(c, end | V::splat(2), positions);
-            let d = Self::one::<A>(d, end | V::splat(3), positions);
-            all = a.before::<A>(1, b).before::<A>(2, c.before::<A>(1, d)).before::<A>(4, all);
+        let (pairs, last) = beliefs.as_chunks_mut::<2>();
+        if let [belief] = last {
+            take!(*belief, costs[0]);
         }
-        all
+        for [a, b] in pairs.iter_mut().rev() {
+            take!(*b, costs[0]);
+            take!(*a, costs[1]);
+        }
+        Self { signs, cost: A::join(costs[0], costs[1]), weakest }
     }
 
+    /// The xor of its `len` bits, at the sign.
     #[inline(always)]
-    fn one<A: Weights>(belief: &mut V, position: V, positions: V) -> Self {
-        let (parity, weakest) =
-            (*belief, A::doubt(*belief) & (positions ^ V::splat(!0)) | position);
-        *belief = weakest;
-        Self { signs: parity >> 31, parity, cost: A::cost_of_likelier(parity), weakest }
-    }
-
-    /// This word of `len` bits, followed by a `later` one.
-    #[inline(always)]
-    fn before<A: Weights>(self, len: usize, later: Self) -> Self {
-        Self {
-            signs: self.signs | later.signs << len,
-            parity: self.parity ^ later.parity,
-            cost: A::join(self.cost, later.cost),
-            weakest: self.weakest.max(later.weakest),
+    pub(super) fn parity(self, len: usize) -> V {
+        let mut bits = self.signs;
+        for distance in [16, 8, 4, 2, 1] {
+            if distance < len {
+                bits = bits ^ bits >> distance;
+            }
         }
+        bits << 31
     }
 }
 

@@ -71,6 +71,10 @@ pub(super) trait Lanes<V: Vector>: Copy {
         _ => 8,
     };
 
+    /// The longest such node whose decisions fit a word.
+    const LONGEST_IN_WORD: usize =
+        if Self::LONGEST_SPLIT < WORD { Self::LONGEST_SPLIT } else { WORD };
+
     /// The longest leaf that guesses. A position takes the place of a doubt's low bits, and a long
     /// list guesses so often that two short leaves are quicker than a long one.
     const LONGEST_GUESS: usize = if Self::FIXED.is_some() { 1024 } else { 32 };

@@ -59,13 +59,11 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     #[inline(always)]
     fn repetition(&mut self, size: usize, beliefs: &[V], decisions: &mut [V]) -> L::Row {
         let lanes = self.lanes;
-        let (if_zero, if_one) = self.weigh_both(size, beliefs);
+        let [if_zero, if_one, sums] = self.weigh_both(size, beliefs);
         // Beliefs can be too faint to change a weight. Then the sign of their sum decides.
         let own = lanes.identity();
-        let mut trails = row!(lanes, |v| {
-            let sum = joined!(group(beliefs, size, v), V::add, |belief| belief);
-            if_zero[v].wrapping_sub(sum >> 31).less(if_one[v]).sign() | own[v]
-        });
+        let mut trails =
+            row!(lanes, |v| if_zero[v].wrapping_sub(sums[v] >> 31).less(if_one[v]).sign() | own[v]);
         let mut weights = row!(lanes, |v| if_zero[v].max(if_one[v]));
         let others = row!(lanes, |v| if_zero[v].min(if_one[v]));
         let tally_unit = self.tally.pass_free(1).filter(|_| A::CAN_TALLY);
@@ -73,15 +71,10 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         if tally_unit.is_some() {
             dropped = joined!(others, V::add, |others| others);
         }
-        let mut gained = V::zeroed();
-        if let Some(fork) = self.fork(&mut weights, others) {
-            fork.carry_trails(&mut trails);
-            if tally_unit.is_some() {
-                gained = fork.gain(&weights, &self.unused);
-            }
-        }
+        let fork = self.fork(&mut weights, others);
+        fork.carry_trails(&mut trails);
         if let Some(unit) = tally_unit {
-            self.tally.add_leaf(dropped, unit - 1, gained);
+            self.tally.add_leaf(dropped, unit - 1, fork.gain(&weights, &self.unused));
         }
         self.weights = self.rescaled(&weights);
         let ones = V::splat(low_bits(size) as u32);
@@ -120,7 +113,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 weights[v] = charge::<V, A>(weights[v], likeliest.cost);
                 anchor[v] = anchor[v].max(likeliest.weakest);
                 if even_parity {
-                    trails[v] = trails[v] ^ likeliest.parity.sign();
+                    trails[v] = trails[v] ^ likeliest.parity(size);
                 }
             }
         }
@@ -151,9 +144,10 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         let mut costs = row!(lanes, |v| price
             .of::<A>(weakest[v], trails[v].select(restore_anchor[v], flip_anchor[v])));
 
+        let mut others = row!(lanes, |v| charge::<V, A>(weights[v], costs[v]));
+        // The first fork is needed so often that asking would cost more.
         for _ in 0..free.min(self.list_size - 1) {
-            let others = row!(lanes, |v| charge::<V, A>(weights[v], costs[v]));
-            let Some(fork) = self.fork(&mut weights, others) else { break };
+            let fork = self.fork(&mut weights, others);
             trails = row!(lanes, |v| trails[v] & V::splat(SIGN | ORIGIN)
                 | (costs[v] & positions) << POSITION);
             fork.carry_trails(&mut trails);
@@ -168,6 +162,10 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             if even_parity {
                 let if_odd = row!(lanes, |v| price.of::<A>(weakest[v], restore_anchor[v]));
                 costs = row!(lanes, |v| trails[v].select(lanes.pick(&if_odd, trails[v]), costs[v]));
+            }
+            others = row!(lanes, |v| charge::<V, A>(weights[v], costs[v]));
+            if !fork::is_needed(&weights, &others, &self.unused) {
+                break;
             }
         }
         if let Some(unit) = tally_unit {
@@ -201,12 +199,13 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         weights
     }
 
-    /// The weights after all zeros, and after all ones.
+    /// The weights after all zeros and after all ones, and the sums of the beliefs.
     #[inline(always)]
-    fn weigh_both(&mut self, size: usize, beliefs: &[V]) -> (L::Row, L::Row) {
+    fn weigh_both(&mut self, size: usize, beliefs: &[V]) -> [L::Row; 3] {
         let lanes = self.lanes;
         let (mut if_zero, mut if_one) =
             (row!(lanes, |v| self.weights[v]), row!(lanes, |v| self.weights[v]));
+        let mut sums = row!(lanes, |_| V::float(-0.0));
         for word in 0..size.div_ceil(WORD) {
             if word > 0 {
                 let heaviest = self.rescale(fork::largest(&if_zero).max(fork::largest(&if_one)));
@@ -215,13 +214,17 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             }
             for v in 0..lanes.vectors() {
                 let beliefs = &beliefs[v * size + word * WORD..][..size.min(WORD)];
-                let zeros = joined!(beliefs, A::join, |belief| A::cost_of_zero(belief));
-                let ones = joined!(beliefs, A::join, |belief| A::cost_of_one(belief));
+                let (zeros, ones, sum) = joined!(beliefs, join_each::<V, A>, |belief| (
+                    A::cost_of_zero(belief),
+                    A::cost_of_one(belief),
+                    belief
+                ));
+                sums[v] = sums[v] + sum;
                 if_zero[v] = charge::<V, A>(if_zero[v], zeros);
                 if_one[v] = charge::<V, A>(if_one[v], ones);
             }
         }
-        (if_zero, if_one)
+        [if_zero, if_one, sums]
     }
 
     /// `weights` on the scale at which the largest is the heaviest weight.
@@ -239,22 +242,19 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         heaviest
     }
 
-    /// Keeps the heaviest of the paths and their alternatives, unless those are just the paths.
+    /// Keeps the heaviest of the paths and their alternatives.
     #[inline(always)]
-    fn fork(&mut self, weights: &mut L::Row, mut alternatives: L::Row) -> Option<L::Fork> {
+    fn fork(&mut self, weights: &mut L::Row, mut alternatives: L::Row) -> L::Fork {
         let (lanes, unused) = (self.lanes, &*self.unused);
-        if !fork::is_needed(weights, &alternatives, unused) {
-            return None;
-        }
         if self.is_flawless {
             let first = weights[0].permute(V::zeroed());
             alternatives = row!(lanes, |v| behind(first, alternatives[v]));
             keep_first_ahead(weights);
         }
-        Some(match L::FIXED {
+        match L::FIXED {
             Some(2..) => compiled!(V, move lanes.fork(weights, &alternatives, unused)),
             _ => lanes.fork(weights, &alternatives, unused),
-        })
+        }
     }
 }
 
@@ -272,6 +272,11 @@ pub(super) fn keep_first_ahead<V: Vector>(weights: &mut [V]) {
 #[inline(always)]
 fn behind<V: Vector>(first: V, weights: V) -> V {
     weights.min((first & V::splat(fork::KEY)).wrapping_sub(V::splat(1)))
+}
+
+#[inline(always)]
+fn join_each<V: Vector, A: Weights>(a: (V, V, V), b: (V, V, V)) -> (V, V, V) {
+    (A::join(a.0, b.0), A::join(a.1, b.1), a.2 + b.2)
 }
 
 #[inline(always)]

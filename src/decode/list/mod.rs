@@ -10,6 +10,7 @@ mod pool;
 mod tally;
 mod tree;
 mod trunk;
+mod word;
 
 use bytemuck::cast_slice;
 use lanes::{Fixed, Lanes};

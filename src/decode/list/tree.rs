@@ -66,7 +66,7 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
 
     /// The kind of a node, if the list takes it in one step.
     #[inline(always)]
-    fn leaf_kind(&self, node: usize, size: usize) -> Option<Kind> {
+    pub(super) fn leaf_kind(&self, node: usize, size: usize) -> Option<Kind> {
         match self.plan.kinds[node] {
             Kind::Dense | Kind::Mixed => None,
             _ if size > WORD && self.plan.feedback.is_some() => None,
@@ -79,22 +79,22 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     #[inline(always)]
     pub(super) fn by_path(
         &mut self,
+        has_left: bool,
         node: usize,
         size: usize,
         beliefs: &mut [V],
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        if size > L::LONGEST_SPLIT.min(WORD) && self.leaf_kind(node, size).is_none() {
-            return compiled!(V, move self.split::<true>(node, size / 2, beliefs, scratch, decisions));
+        if size > L::LONGEST_IN_WORD && self.leaf_kind(node, size).is_none() {
+            return compiled!(V, move self.split::<true>(has_left, node, size / 2, beliefs, scratch, decisions));
         }
         let (turned, scratch) = scratch.split_at_mut(self.len(size));
         by_path::turn(beliefs, size, self.runs, turned);
-        self.by_lane(node, size, turned, scratch, decisions)
+        self.word_or_leaf(node, size, turned, scratch, decisions)
     }
 
-    /// The same for beliefs that lie by lane. Each small size gets a function of its own, in which
-    /// all loops have known lengths.
+    /// The same for beliefs that lie by lane, in a list that fits one vector.
     #[inline(always)]
     pub(super) fn by_lane(
         &mut self,
@@ -104,54 +104,25 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        if const { L::FIXED.is_some() && A::IS_UNROLLED && V::LANES > 4 } {
-            match size {
-                4 => return compiled!(V, move self.step(node, 4, beliefs, scratch, decisions)),
-                8 => return compiled!(V, move self.step(node, 8, beliefs, scratch, decisions)),
-                16 if const { matches!(L::FIXED, Some(1)) } => {
-                    return compiled!(V, move self.step(node, 16, beliefs, scratch, decisions));
-                }
-                32 if const { matches!(L::FIXED, Some(1)) } => {
-                    return compiled!(V, move self.step(node, 32, beliefs, scratch, decisions));
-                }
-                _ => {}
-            }
+        if const { L::LONGEST_SPLIT > WORD } && size > WORD && self.leaf_kind(node, size).is_none()
+        {
+            return compiled!(V, move self.split::<false>(false, node, size / 2, beliefs, scratch, decisions));
         }
-        compiled!(V, move self.step(node, size, beliefs, scratch, decisions))
-    }
-
-    #[inline(always)]
-    fn step(
-        &mut self,
-        node: usize,
-        size: usize,
-        beliefs: &mut [V],
-        scratch: &mut [V],
-        decisions: &mut [V],
-    ) -> L::Row {
-        let beliefs = &mut beliefs[..self.len(size)];
-        let decisions = &mut decisions[..size.div_ceil(WORD) * self.lanes.vectors()];
-        match self.leaf_kind(node, size) {
-            Some(kind) => self.leaf(kind, node, size, beliefs, decisions),
-            None if size <= L::LONGEST_SPLIT => {
-                self.split::<false>(node, size / 2, beliefs, scratch, decisions)
-            }
-            None => unreachable!("a longer node is split by path"),
-        }
+        self.word_or_leaf(node, size, beliefs, scratch, decisions)
     }
 
     /// Decodes the left child, then the right one, and joins their decisions.
     #[inline(always)]
     fn split<const BY_PATH: bool>(
         &mut self,
+        has_left: bool,
         node: usize,
         half: usize,
         beliefs: &[V],
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        let (lanes, is_one_word) =
-            (self.lanes, half < WORD || !BY_PATH && L::LONGEST_SPLIT <= WORD);
+        let (lanes, is_one_word) = (self.lanes, BY_PATH && half < WORD);
         let (child, scratch) = scratch.split_at_mut(self.len(half));
         // Within a word, the left child's decisions wait in a row of their own.
         let mut word = lanes.blank();
@@ -163,19 +134,16 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         if BY_PATH {
             // Runs that the left child adds hold what an earlier node left, which may be no beliefs.
             let beliefs = &beliefs[..2 * half / V::LANES * self.runs];
-            by_path::go_left::<V, A>(beliefs, half, self.runs, child);
-            first = self.by_path(2 * node, half, child, scratch, left);
-            by_path::go_right::<V, A>(beliefs, half, self.runs, &first, left, child);
-            second = self.by_path(2 * node + 1, half, child, scratch, right);
-        } else if !is_one_word {
+            if !has_left {
+                by_path::go_left::<V, A>(beliefs, half, self.runs, child);
+            }
+            first = self.by_path(false, 2 * node, half, child, scratch, left);
+            by_path::go_right::<V, A>(beliefs, half, self.runs, &first, left, child, scratch);
+            second = self.by_path(true, 2 * node + 1, half, child, scratch, right);
+        } else {
             by_path::go_left::<V, A>(beliefs, half * V::LANES, 1, child);
             first = self.by_lane(2 * node, half, child, scratch, left);
             go_right_in_one_group::<V, A>(beliefs, first[0], left, child);
-            second = self.by_lane(2 * node + 1, half, child, scratch, right);
-        } else {
-            self.go_left(half, beliefs, child);
-            first = self.by_lane(2 * node, half, child, scratch, left);
-            self.go_right(half, beliefs, &first, left, child);
             second = self.by_lane(2 * node + 1, half, child, scratch, right);
         }
         if is_one_word {
@@ -186,33 +154,6 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
             self.merge(left, right, &second);
         }
         lanes.follow(&first, &second)
-    }
-
-    #[inline(always)]
-    fn go_left(&self, half: usize, beliefs: &[V], child: &mut [V]) {
-        for v in 0..self.lanes.vectors() {
-            let (a, b) = beliefs[2 * half * v..][..2 * half].split_at(half);
-            for (child, (&a, &b)) in child[half * v..][..half].iter_mut().zip(a.iter().zip(b)) {
-                *child = A::left(a, b);
-            }
-        }
-    }
-
-    /// For a left child whose decisions fit a word.
-    #[inline(always)]
-    fn go_right(&self, half: usize, beliefs: &[V], origins: &[V], decided: &[V], child: &mut [V]) {
-        let lanes = self.lanes;
-        for v in 0..lanes.vectors() {
-            let (mut bits, reach) =
-                (decided[v] << (WORD - half), half + 2 * half * (lanes.vectors() - 1));
-            let (a, b) = (&beliefs[..reach], &beliefs[half..][..reach]);
-            let child = &mut child[half * v..][..half];
-            for i in (0..half).rev() {
-                let a = lanes.pick_strided(&a[i..], 2 * half, origins[v]);
-                let b = lanes.pick_strided(&b[i..], 2 * half, origins[v]);
-                (child[i], bits) = (A::right(a, b, bits), bits << 1);
-            }
-        }
     }
 
     /// Upwards: the left half becomes left xor right, in the lanes that the right child ended in.

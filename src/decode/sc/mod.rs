@@ -17,9 +17,9 @@ use packing::Packing;
 use positions::{BytePositions, Positions};
 use registers::{Double, Frames, MOST_VECTORS, Stage};
 
-use super::arithmetic::{Steps, Weights};
+use super::arithmetic::{MinSumI8, Steps, Weights};
 use super::plan::{Kind, Plan};
-use crate::simd::{Vector, compiled, unrolled};
+use crate::simd::{BYTE_SIGNS, SIGN, Vector, compiled, unrolled};
 
 /// One frame, with neighbouring positions in the lanes.
 type OneFrame<A> = Double<Double<Positions<A, 4>>>;
@@ -28,6 +28,7 @@ type OneFrameByEight<A> = Double<Double<Double<Positions<A, 8>>>>;
 type OneFrameInBytes = Double<Double<BytePositions>>;
 /// As many frames as a vector has beliefs.
 type ManyFrames<A, const SIGNS: u32> = Double<Double<Double<Double<Frames<A, SIGNS>>>>>;
+type ManyFramesInBytes = ManyFrames<MinSumI8, BYTE_SIGNS>;
 
 type Word<V, S> = <<S as Stage>::Packing as Packing>::Word<V>;
 
@@ -52,6 +53,7 @@ impl<'a, V: Vector> Memory<'a, V> {
 
     #[inline(always)]
     pub(super) fn one_frame_in_bytes(self, plan: &Plan, codeword: &mut [u64]) {
+        go_left::<V, OneFrameInBytes>(self.beliefs, self.scratch);
         let words = self.walk::<OneFrameInBytes>(plan);
         for (bits, &word) in codeword.chunks_exact_mut(V::LANES / 4).zip(words) {
             let decisions = [word, word >> 1, word >> 2, word >> 3];
@@ -61,16 +63,21 @@ impl<'a, V: Vector> Memory<'a, V> {
         }
     }
 
-    /// Returns a word for every eight positions. `SIGNS` are those of the beliefs in a lane.
+    /// Returns a word for every eight positions.
     #[inline(always)]
-    pub(super) fn many_frames<A: Steps, const SIGNS: u32>(self, plan: &Plan) -> &'a [V] {
-        self.walk::<ManyFrames<A, SIGNS>>(plan)
+    pub(super) fn many_frames<A: Steps>(self, plan: &Plan) -> &'a [V] {
+        self.walk::<ManyFrames<A, SIGN>>(plan)
+    }
+
+    #[inline(always)]
+    pub(super) fn many_frames_in_bytes(self, plan: &Plan) -> &'a [V] {
+        go_left::<V, ManyFramesInBytes>(self.beliefs, self.scratch);
+        self.walk::<ManyFramesInBytes>(plan)
     }
 
     #[inline(always)]
     fn walk<S: Stage>(self, plan: &Plan) -> &'a [Word<V, S>] {
         let words = &mut cast_slice_mut(self.words)[..self.beliefs.len() / S::Packing::RUN];
-        go_left::<V, S>(self.beliefs, self.scratch);
         decode::<V, S>(plan, 1, self.beliefs, self.scratch, words);
         words
     }
@@ -88,6 +95,8 @@ fn decode<V: Vector, S: Stage>(
 ) {
     if beliefs.len() == S::VECTORS {
         compiled!(V, move in_registers::<V, S>(plan, node, beliefs, words));
+    } else if beliefs.len() == 2 * S::VECTORS {
+        compiled!(V, move in_memory::<V, S>(plan, node, &mut beliefs[..2 * S::VECTORS], scratch, &mut words[..2 * S::VECTORS / S::Packing::RUN]));
     } else {
         compiled!(V, move in_memory::<V, S>(plan, node, beliefs, scratch, words));
     }
@@ -117,7 +126,7 @@ fn in_memory<V: Vector, S: Stage>(
     let (a, b) = beliefs.split_at_mut(beliefs.len() / 2);
     let (left, right) = words.split_at_mut(words.len() / 2);
     let (kinds, run) = (&plan.kinds[2 * node..][..2], S::Packing::RUN);
-    let is_tested = |kind: Kind| S::Packing::TESTS && kind.is_dense();
+    let is_tested = S::Packing::tests;
     let (child, below) = scratch.split_at_mut(a.len());
     if kinds[0] == Kind::Frozen {
         left.fill(Zeroable::zeroed());

@@ -6,14 +6,17 @@ use std::sync::atomic::{Ordering, compiler_fence};
 use bytemuck::Pod;
 
 use crate::bits::transform_word;
-use crate::decode::plan::Plan;
+use crate::decode::plan::{Kind, Plan};
 use crate::simd::{Vector, spread};
 
 pub(in crate::decode) trait Packing {
     type Word<V: Vector>: Pod + BitXor<Output = Self::Word<V>>;
     const RUN: usize;
-    /// Whether it can test words. Many frames side by side are too seldom all settled.
-    const TESTS: bool = false;
+    /// Whether each vector holds one position of many frames.
+    const IS_SIDE_BY_SIDE: bool = false;
+
+    /// Whether a node of this kind is settled often enough to be tested.
+    fn tests(kind: Kind) -> bool;
 
     /// Packs the signs of a run.
     fn pack<V: Vector>(decisions: impl Fn(usize) -> V) -> Self::Word<V>;
@@ -29,11 +32,8 @@ pub(in crate::decode) trait Packing {
         }
     }
 
-    /// Whether `words` are known to be a codeword of `node`.
-    #[inline(always)]
-    fn is_codeword<V: Vector>(_plan: &Plan, _node: usize, _words: &[Self::Word<V>]) -> bool {
-        false
-    }
+    /// Whether `words` are a codeword of `node`, whose kind it tests.
+    fn is_codeword<V: Vector>(plan: &Plan, node: usize, words: &[Self::Word<V>]) -> bool;
 }
 
 /// For the floats of one frame: a bit for each position.
@@ -42,7 +42,11 @@ pub(in crate::decode) struct InBits<const RUN: usize>;
 impl<const RUN: usize> Packing for InBits<RUN> {
     type Word<V: Vector> = u64;
     const RUN: usize = RUN;
-    const TESTS: bool = true;
+
+    #[inline(always)]
+    fn tests(kind: Kind) -> bool {
+        kind.is_dense()
+    }
 
     #[inline(always)]
     fn pack<V: Vector>(decisions: impl Fn(usize) -> V) -> u64 {
@@ -98,6 +102,25 @@ pub(in crate::decode) struct InLanes<const SIGNS: u32, const RUN: usize>;
 impl<const SIGNS: u32, const RUN: usize> Packing for InLanes<SIGNS, RUN> {
     type Word<V: Vector> = V;
     const RUN: usize = RUN;
+    const IS_SIDE_BY_SIDE: bool = RUN == 8;
+
+    /// Only the most reliable nodes are settled in all frames at once.
+    #[inline(always)]
+    fn tests(kind: Kind) -> bool {
+        Self::IS_SIDE_BY_SIDE && kind == Kind::EvenParity
+    }
+
+    #[inline(always)]
+    fn is_codeword<V: Vector>(_: &Plan, _: usize, words: &[V]) -> bool {
+        let mut parity = V::zeroed();
+        for &word in words {
+            parity = parity ^ word;
+        }
+        for distance in [4, 2, 1] {
+            parity = parity ^ parity << distance;
+        }
+        (parity & V::splat(SIGNS)).is_zero()
+    }
 
     #[inline(always)]
     fn pack<V: Vector>(decisions: impl Fn(usize) -> V) -> V {

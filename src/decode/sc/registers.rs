@@ -43,6 +43,13 @@ impl<S: Stage> Stage for Double<S> {
 
     #[inline(always)]
     fn decode<V: Vector>(plan: &Plan, node: usize, frozen: u64, beliefs: &mut [V]) {
+        if const { S::Packing::IS_SIDE_BY_SIDE && S::VECTORS > 1 }
+            && plan.kinds[node] == Kind::Repetition
+        {
+            let beliefs = &mut beliefs[..Self::VECTORS];
+            let decision = S::Steps::repeated_by(beliefs);
+            return beliefs.fill(decision);
+        }
         let (a, b) = beliefs[..Self::VECTORS].split_at_mut(S::VECTORS);
         let left = &mut [V::zeroed(); MOST_VECTORS / 2][..S::VECTORS];
         let right = &mut [V::zeroed(); MOST_VECTORS / 2][..S::VECTORS];

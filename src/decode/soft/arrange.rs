@@ -95,6 +95,17 @@ pub(super) fn reverse_floats<V: Vector>(from: &[[u8; 4]], to: &mut [V]) {
     }
 }
 
+/// From a frame for each lane to a vector for each position.
+#[inline(always)]
+pub(super) fn side_by_side<V: Vector>(mut frames: [&[[u8; 4]]; 16], positions: &mut [V]) {
+    for frame in &mut frames[..V::LANES] {
+        *frame = &frame[..positions.len()];
+    }
+    for at in (0..positions.len() / V::LANES).map(|column| column * V::LANES) {
+        V::transpose(|lane| &frames[lane][at..], &mut positions[at..][..V::LANES]);
+    }
+}
+
 #[inline(always)]
 fn reversed(index: usize, len: usize) -> usize {
     index.reverse_bits().unbounded_shr(len.leading_zeros() + 1)

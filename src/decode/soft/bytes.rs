@@ -95,13 +95,28 @@ impl Loader {
         let is_flipped = V::splat(if self.positive_is_one { !0 } else { 0 });
         let to_signed = V::splat(u32::from_ne_bytes([unknown as u8; 4]));
         let (mut magnitudes, mut known) = (V::zeroed(), V::zeroed());
-        for (belief, bytes) in beliefs.iter_mut().zip(soft.chunks_exact(size_of::<V>())) {
-            let bytes = V::load(bytes) ^ to_signed;
-            let negated = negated(bytes);
-            let magnitude = bytes.max_i8(negated);
-            magnitudes = magnitudes.wrapping_add(magnitude.byte_sums());
-            known = known.wrapping_add(magnitude.min_i8(V::splat(0x0101_0101)).byte_sums());
-            *belief = is_flipped.select_i8(negated, bytes);
+        macro_rules! take {
+            ($beliefs:expr, $bytes:expr) => {{
+                // Two magnitudes fit a byte.
+                let (mut sums, mut counts) = (V::zeroed(), V::zeroed());
+                for (belief, bytes) in $beliefs.iter_mut().zip($bytes.chunks_exact(size_of::<V>()))
+                {
+                    *belief = (V::load(bytes) ^ to_signed ^ is_flipped).sub_i8(is_flipped);
+                    let magnitude = belief.max_i8(negated(*belief));
+                    sums = sums.wrapping_add(magnitude);
+                    counts = counts.wrapping_add(magnitude.min_i8(V::splat(0x0101_0101)));
+                }
+                magnitudes = magnitudes.wrapping_add(sums.byte_sums());
+                known = known.wrapping_add(counts.byte_sums());
+            }};
+        }
+        match beliefs.as_chunks_mut::<2>() {
+            ([], single) => take!(single, soft),
+            (pairs, _) => {
+                for (pair, bytes) in pairs.iter_mut().zip(soft.chunks_exact(2 * size_of::<V>())) {
+                    take!(pair, bytes);
+                }
+            }
         }
         let total = magnitudes.fold(1, V::LANES, V::wrapping_add).lane(0) as usize;
         let known = known.fold(1, V::LANES, V::wrapping_add).lane(0) as usize;

@@ -1,35 +1,66 @@
 //! From floats to the beliefs of an arithmetic.
 
+use std::cell::Cell;
 use std::f32::consts::{LN_2, LOG2_E};
 
-use super::{INFINITY, Loader, Prepared};
-use crate::decode::arithmetic::MinSum;
+use super::{INFINITY, Loader};
+use crate::decode::arithmetic::{MinSum, Steps, Theta};
 use crate::decode::{Arithmetic, Input};
-use crate::simd::Vector;
+use crate::simd::{Vector, compiled};
 
 /// Below this θ, a path's weight cannot tell the two bits apart for long.
 const FAINTEST_THETA: f32 = 1.0 / 4096.0;
 
 impl Loader {
-    /// Fills `beliefs`, and says whether a value was NaN.
+    /// Makes `beliefs` of `factor` times the `values`, or times what they hold themselves, and fills
+    /// `left` with their left child.
+    ///
+    /// Returns a float for each lane: NaN if it had one, else at most the number of its beliefs that
+    /// say anything.
     #[inline(always)]
-    pub(super) fn convert<V: Vector>(self, frame: Prepared, beliefs: &mut [V]) -> bool {
-        V::call(
-            #[inline(always)]
-            move || {
-                let witness = match (self.input, self.arithmetic) {
-                    (Input::Theta, _) => clamped(frame, 1.0, beliefs),
-                    (_, Arithmetic::MinSum) => clamped(frame, MinSum::CERTAIN, beliefs),
-                    (_, Arithmetic::Theta) => thetas(frame, beliefs),
-                };
-                V::splat(INFINITY).less(witness.abs()).signs() != 0
-            },
-        )
+    pub(super) fn convert<V: Vector>(
+        self,
+        values: Option<&[[u8; 4]]>,
+        factor: V,
+        beliefs: &mut [V],
+        left: &mut [V],
+    ) -> V {
+        let left = &mut left[..beliefs.len() / 2];
+        // Cells, since the values may be the beliefs themselves.
+        let (a, b) = Cell::from_mut(beliefs).as_slice_of_cells().split_at(left.len());
+        match values {
+            Some(values) => compiled!(V, move {
+                let (first, second) = values.split_at(values.len() / 2);
+                let pairs = first.chunks_exact(V::LANES).zip(second.chunks_exact(V::LANES));
+                self.fill(pairs.map(|(a, b)| (V::load(a), V::load(b))), factor, a, b, left)
+            }),
+            None => {
+                compiled!(V, move self.fill(a.iter().zip(b).map(|(a, b)| (a.get(), b.get())), factor, a, b, left))
+            }
+        }
     }
 
-    /// The number of `beliefs` that say anything.
     #[inline(always)]
-    pub(super) fn count_known<V: Vector>(self, beliefs: &[V]) -> usize {
+    fn fill<V: Vector>(
+        self,
+        pairs: impl Iterator<Item = (V, V)>,
+        factor: V,
+        a: &[Cell<V>],
+        b: &[Cell<V>],
+        left: &mut [V],
+    ) -> V {
+        match (self.input, self.arithmetic) {
+            (_, Arithmetic::MinSum) => {
+                clamped::<V, MinSum>(pairs, factor, MinSum::CERTAIN, a, b, left)
+            }
+            (Input::Theta, _) => clamped::<V, Theta>(pairs, factor, 1.0, a, b, left),
+            _ => thetas(pairs, factor, a, b, left),
+        }
+    }
+
+    /// The number of `beliefs` in each lane that say anything.
+    #[inline(always)]
+    pub(super) fn count_known<V: Vector>(self, beliefs: &[V]) -> V {
         let is_theta = self.arithmetic == Arithmetic::Theta;
         // Known to be positive, it would be compared as unsigned, which takes three instructions.
         let faintest = V::float(if is_theta { FAINTEST_THETA } else { 0.0 }).loaded();
@@ -37,55 +68,103 @@ impl Loader {
         for belief in beliefs {
             known = known.wrapping_sub(faintest.less(belief.abs()));
         }
-        known.fold(1, V::LANES, V::wrapping_add).lane(0) as usize
+        known
     }
 }
 
-/// Returns a vector that has a NaN only if a value is one.
 #[inline(always)]
-fn clamped<V: Vector>(Prepared { values, factor }: Prepared, limit: f32, beliefs: &mut [V]) -> V {
+fn clamped<V: Vector, A: Steps>(
+    pairs: impl Iterator<Item = (V, V)>,
+    factor: V,
+    limit: f32,
+    a: &[Cell<V>],
+    b: &[Cell<V>],
+    left: &mut [V],
+) -> V {
     let mut largest = V::zeroed();
-    for (belief, values) in beliefs.iter_mut().zip(values.chunks_exact(V::LANES)) {
-        largest = largest.max(V::load(values).abs());
-        *belief = (V::load(values) * V::float(factor)).clamp(limit);
+    for ((x, y), ((a, b), left)) in pairs.zip(a.iter().zip(b).zip(left)) {
+        let (x, y) = ((x * factor).clamp(V::float(limit)), (y * factor).clamp(V::float(limit)));
+        largest = largest.max(x.abs().max(y.abs()));
+        a.set(x);
+        b.set(y);
+        *left = A::left(x, y);
     }
-    largest
+    V::splat(INFINITY).less(largest)
 }
 
-/// tanh(LLR/2), with five digits of 1 − |θ| as far as a float has them. Returns as `clamped` does.
+/// A product of two θ is at most 1, and faint unless both say something. So their sum counts.
+#[inline(always)]
+fn thetas<V: Vector>(
+    mut pairs: impl Iterator<Item = (V, V)>,
+    factor: V,
+    a: &[Cell<V>],
+    b: &[Cell<V>],
+    left: &mut [V],
+) -> V {
+    let (half, mut sum) = (left.len(), V::zeroed());
+    let (mut first, mut second) = (Tanh::new(factor), Tanh::new(factor));
+    for (x, y) in [pairs.next(), pairs.next()].into_iter().flatten() {
+        first.advance(x);
+        second.advance(y);
+    }
+    macro_rules! put {
+        ($pair:expr, $a:expr, $b:expr, $left:expr) => {{
+            let (x, y) = (first.advance($pair.0), second.advance($pair.1));
+            $a.set(x);
+            $b.set(y);
+            $left = Theta::left(x, y);
+            sum = sum + Theta::left(x, y).abs();
+        }};
+    }
+    for (pair, ((a, b), left)) in pairs.zip(a.iter().zip(b).zip(&mut *left)) {
+        put!(pair, a, b, *left);
+    }
+    for at in half - 2..half {
+        put!((V::zeroed(), V::zeroed()), a[at], b[at], left[at]);
+    }
+    sum + sum - V::float(4.0 * FAINTEST_THETA * half as f32)
+}
+
+/// tanh(LLR/2), with five digits of 1 − |θ| as far as a float has them.
 ///
 /// If log₂ P(0)/P(1) is n + f, then P(1)/P(0) is 2^−n · q(−f)/q(f) for the Padé polynomial q of
 /// 2^f. That leaves one division. The three steps each work on another vector, so that none waits.
-#[inline(always)]
-fn thetas<V: Vector>(Prepared { values, factor }: Prepared, beliefs: &mut [V]) -> V {
-    /// Adding this rounds to a whole number, which ends up in the low bits.
-    const ROUNDER: f32 = (3 << 22) as f32;
-    let (to_octaves, limit) = (V::float(factor * LOG2_E), 20.0 / factor.abs());
-    let mut squares = V::zeroed();
-    let [mut n, mut f, mut zero, mut one] = [V::float(1.0); 4];
-    macro_rules! advance {
-        ($value:expr) => {{
-            let theta = (zero - one) / (zero + one);
-            let even = f.mul_add(f, V::float(12.0 / LN_2 / LN_2));
-            zero = f.mul_add(V::float(6.0 / LN_2), even);
-            one = f.mul_add(V::float(-6.0 / LN_2), even).wrapping_sub(n << 23);
-            let value: V = $value;
-            n = value.clamp(limit).mul_add(to_octaves, V::float(ROUNDER));
-            f = value.clamp(limit).mul_add(to_octaves, V::float(ROUNDER) - n);
-            squares = value.mul_add(value, squares);
-            theta
-        }};
+struct Tanh<V> {
+    to_octaves: V,
+    limit: V,
+    clamped: V,
+    zero: V,
+    one: V,
+}
+
+impl<V: Vector> Tanh<V> {
+    /// For values that are LLRs when multiplied by `factor`.
+    #[inline(always)]
+    fn new(factor: V) -> Self {
+        let [clamped, zero, one] = [V::float(1.0); 3];
+        Self {
+            to_octaves: factor * V::float(LOG2_E),
+            limit: V::float(20.0) / factor.abs(),
+            clamped,
+            zero,
+            one,
+        }
     }
-    advance!(V::load(values));
-    advance!(V::load(&values[V::LANES..]));
-    let (most, last_two) = beliefs.split_at_mut(beliefs.len() - 2);
-    for (belief, values) in most.iter_mut().zip(values[2 * V::LANES..].chunks_exact(V::LANES)) {
-        *belief = advance!(V::load(values));
+
+    /// Takes a value, and returns the θ of the last but two.
+    #[inline(always)]
+    fn advance(&mut self, value: V) -> V {
+        /// Adding this rounds to a whole number, which ends up in the low bits.
+        const ROUNDER: f32 = (3 << 22) as f32;
+        let Self { to_octaves, limit, clamped, zero, one } = *self;
+        let n = clamped.mul_add(to_octaves, V::float(ROUNDER));
+        let f = clamped.mul_add(to_octaves, V::float(ROUNDER) - n);
+        let even = f.mul_add(f, V::float(12.0 / LN_2 / LN_2));
+        self.zero = f.mul_add(V::float(6.0 / LN_2), even);
+        self.one = f.mul_add(V::float(-6.0 / LN_2), even).wrapping_sub(n << 23);
+        self.clamped = value.clamp(limit);
+        (zero - one) / (zero + one)
     }
-    for belief in last_two {
-        *belief = advance!(V::zeroed());
-    }
-    squares
 }
 
 #[cfg(test)]
@@ -100,10 +179,16 @@ mod tests {
     fn theta_is_tanh_and_never_past_one() {
         let llrs = (2..250_000).map(|step| step as f32 * 1e-4).chain([1e38, f32::INFINITY]);
         let llrs: Vec<f32> = llrs.flat_map(|llr| [llr, -llr]).collect();
-        let frame = Prepared { values: cast_slice(&llrs), factor: 1.0 };
+        let loader =
+            Loader { input: Input::Llr, arithmetic: Arithmetic::Theta, positive_is_one: false };
         for back_end in BackEnd::available() {
-            let mut beliefs = Buffer::new::<f32>(llrs.len()).unwrap();
-            vectorized!(back_end, |V| _ = thetas::<V>(frame, beliefs.view_mut()));
+            let [mut beliefs, mut left] = [(); 2].map(|()| Buffer::new::<f32>(llrs.len()).unwrap());
+            vectorized!(back_end, |V| _ = loader.convert(
+                Some(cast_slice(&llrs)),
+                V::float(1.0),
+                beliefs.view_mut(),
+                left.view_mut()
+            ));
             for (&llr, &theta) in llrs.iter().zip(beliefs.view::<f32>()) {
                 let (exact, theta) = ((f64::from(llr) / 2.0).tanh(), f64::from(theta));
                 let allowed = 2e-5 * exact.abs().min(1.0 - exact.abs()) + 2e-7;

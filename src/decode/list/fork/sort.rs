@@ -100,14 +100,18 @@ fn compare<V: Vector, L: Lanes<V>, const FALLING: bool>(
 ) -> L::Row {
     let (in_lanes, in_groups) = (partner / lanes.vectors(), partner % lanes.vectors());
     row!(lanes, |v| {
-        let other =
-            if in_lanes == 0 { row[v ^ in_groups] } else { row[v ^ in_groups].swap(in_lanes) };
-        let (low, high) = (row[v].min(other), row[v].max(other));
+        // Two vectors that meet make their comparisons once, in the lanes of the first.
+        let (first, second) = (v.min(v ^ in_groups), v.max(v ^ in_groups));
+        let other = row[second].swap(in_lanes);
+        let (low, high) = (row[first].min(other), row[first].max(other));
         let (earlier, later) = if FALLING { (high, low) } else { (low, high) };
-        match in_lanes.checked_ilog2() {
-            Some(bit) => (V::indices() << (31 - bit as usize)).select(later, earlier),
-            None if v < v ^ in_groups => earlier,
-            None => later,
+        let is_later = match in_lanes.checked_ilog2() {
+            Some(bit) => V::indices() << (31 - bit as usize),
+            None => V::zeroed(),
+        };
+        match v == first {
+            true => is_later.select(later, earlier),
+            false => is_later.select(earlier, later).swap(in_lanes),
         }
     })
 }

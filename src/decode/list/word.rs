@@ -1,0 +1,135 @@
+//! Nodes whose beliefs lie by lane, and whose decisions fit a word.
+//!
+//! Most nodes are such, and a call would cost as much as their steps. So where it pays, each size is
+//! a type, and one function holds all of them: a loop over the two children inside another.
+
+use std::marker::PhantomData;
+
+use super::lanes::Lanes;
+use super::tree::{WORD, Walk};
+use crate::decode::arithmetic::Weights;
+use crate::simd::{Vector, compiled};
+
+/// What the compiler knows of a node's size.
+trait Size {
+    type Half: Size;
+    const KNOWN: Option<usize>;
+}
+
+struct Any;
+struct Known<const SIZE: usize, Half>(PhantomData<Half>);
+
+impl Size for Any {
+    type Half = Self;
+    const KNOWN: Option<usize> = None;
+}
+
+impl<const SIZE: usize, Half: Size> Size for Known<SIZE, Half> {
+    type Half = Half;
+    const KNOWN: Option<usize> = Some(SIZE);
+}
+
+type Eight = Known<8, Known<4, Any>>;
+type Sixteen = Known<16, Eight>;
+
+impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
+    /// Decodes a node of at most a word, or a leaf of any size, and returns the origins.
+    #[inline(always)]
+    pub(super) fn word_or_leaf(
+        &mut self,
+        node: usize,
+        size: usize,
+        beliefs: &mut [V],
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        macro_rules! if_size_is {
+            ($size:ty) => {
+                if const { <$size>::KNOWN.unwrap() == L::LONGEST_IN_WORD } && size == L::LONGEST_IN_WORD {
+                    return compiled!(V, move self.node::<$size>(node, size, beliefs, scratch, decisions));
+                }
+            };
+        }
+        if const { L::FIXED.is_some() && A::IS_UNROLLED && V::LANES > 4 } {
+            if_size_is!(Known<WORD, Sixteen>);
+            if_size_is!(Sixteen);
+            if_size_is!(Eight);
+        }
+        self.node::<Any>(node, size, beliefs, scratch, decisions)
+    }
+
+    #[inline(always)]
+    fn node<S: Size>(
+        &mut self,
+        node: usize,
+        size: usize,
+        beliefs: &mut [V],
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        if const { S::KNOWN.is_some() } {
+            return self.step::<S>(node, S::KNOWN.unwrap_or(size), beliefs, scratch, decisions);
+        }
+        compiled!(V, move self.step::<S>(node, size, beliefs, scratch, decisions))
+    }
+
+    #[inline(always)]
+    fn step<S: Size>(
+        &mut self,
+        node: usize,
+        size: usize,
+        beliefs: &mut [V],
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        let lanes = self.lanes;
+        let beliefs = &mut beliefs[..self.len(size)];
+        let decisions = &mut decisions[..size.div_ceil(WORD) * lanes.vectors()];
+        if let Some(kind) = self.leaf_kind(node, size) {
+            return self.leaf(kind, node, size, beliefs, decisions);
+        }
+        let half = size / 2;
+        let (child, scratch) = scratch[..self.len(size)].split_at_mut(self.len(half));
+        self.go_left(half, beliefs, child);
+        let (mut first, mut left) = (lanes.blank(), lanes.blank());
+        let mut at = 2 * node;
+        loop {
+            let mut word = lanes.blank();
+            let origins = self.node::<S::Half>(at, half, child, scratch, &mut word);
+            if at % 2 == 1 {
+                for v in 0..lanes.vectors() {
+                    decisions[v] = lanes.pick(&left, origins[v]) ^ word[v] | word[v] << half;
+                }
+                return lanes.follow(&first, &origins);
+            }
+            self.go_right(half, beliefs, &origins, &word, child);
+            (first, left, at) = (origins, word, at + 1);
+        }
+    }
+
+    #[inline(always)]
+    fn go_left(&self, half: usize, beliefs: &[V], child: &mut [V]) {
+        for v in 0..self.lanes.vectors() {
+            let (a, b) = beliefs[2 * half * v..][..2 * half].split_at(half);
+            for (child, (&a, &b)) in child[half * v..][..half].iter_mut().zip(a.iter().zip(b)) {
+                *child = A::left(a, b);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn go_right(&self, half: usize, beliefs: &[V], origins: &[V], decided: &[V], child: &mut [V]) {
+        let lanes = self.lanes;
+        for v in 0..lanes.vectors() {
+            let (mut bits, reach) =
+                (decided[v] << (WORD - half), half + 2 * half * (lanes.vectors() - 1));
+            let (a, b) = (&beliefs[..reach], &beliefs[half..][..reach]);
+            let child = &mut child[half * v..][..half];
+            for i in (0..half).rev() {
+                let a = lanes.pick_strided(&a[i..], 2 * half, origins[v]);
+                let b = lanes.pick_strided(&b[i..], 2 * half, origins[v]);
+                (child[i], bits) = (A::right(a, b, bits), bits << 1);
+            }
+        }
+    }
+}
