@@ -62,6 +62,7 @@ pub(super) fn go_right<V: Vector, A: Steps>(
             2 => short_right_runs::<V, A, 1>(beliefs, runs, origins, words, child, grandchild),
             4 if const { V::LANES <= 8 } => short_right_runs::<V, A, 2>(beliefs, runs, origins, words, child, grandchild),
             8 if const { V::LANES <= 4 } => short_right_runs::<V, A, 4>(beliefs, runs, origins, words, child, grandchild),
+            8 => right_runs::<V, A>(beliefs, 8, runs, origins, words, child, grandchild),
             len => right_runs::<V, A>(beliefs, len, runs, origins, words, child, grandchild),
         }
     })

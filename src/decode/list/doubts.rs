@@ -84,8 +84,7 @@ impl<V: Vector> Price<V> {
     /// The cost of flipping the bit that has `doubt`, and the anchor with it at the cost `anchor`.
     /// The bit's position is in the low bits.
     #[inline(always)]
-    pub(super) fn of<A: Weights>(self, doubt: V, anchor: V) -> V {
-        let cost = A::cost_of_guess(doubt);
+    pub(super) fn of<A: Weights>(self, doubt: V, cost: V, anchor: V) -> V {
         let cost = if self.even_parity { A::join(cost, anchor) } else { cost };
         cost & (self.positions ^ V::splat(!0)) | doubt & self.positions
     }

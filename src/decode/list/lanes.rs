@@ -6,7 +6,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::fork::{Fork, Sorted};
+use super::fork::{Fork, Sorted, places};
 use super::tree::WORD;
 use crate::simd::Vector;
 
@@ -164,10 +164,9 @@ impl<V: Vector, const VECTORS: usize> Lanes<V> for Fixed<VECTORS> {
         (indices << (30 - V::LANES.ilog2() as usize)).select(high, low)
     }
 
-    /// Neighbours lie in different vectors, where a sorting network compares them without shuffles.
     #[inline(always)]
     fn places(self) -> Self::Row {
-        row!(self, |v| V::indices() << VECTORS.ilog2() as usize | V::splat(v as u32))
+        row!(self, |v| places(VECTORS, v))
     }
 
     #[inline(always)]

@@ -141,15 +141,20 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             weakest = next_weakest(lanes, size, doubts, &anchor);
         }
         let price = Price { even_parity, positions };
-        let mut costs = row!(lanes, |v| price
-            .of::<A>(weakest[v], trails[v].select(restore_anchor[v], flip_anchor[v])));
+        // What a guess starts from in each path that entered. None of its children has more.
+        let mut leads = row!(lanes, |v| weights[v]);
+        if even_parity {
+            leads = row!(lanes, |v| charge::<V, A>(
+                weights[v],
+                trails[v].select(restore_anchor[v], flip_anchor[v])
+            ));
+        }
+        let mut others = row!(lanes, |v| charge::<V, A>(leads[v], A::cost_of_guess(weakest[v])));
+        trails = row!(lanes, |v| trails[v] | (weakest[v] & positions) << POSITION);
 
-        let mut others = row!(lanes, |v| charge::<V, A>(weights[v], costs[v]));
         // The first fork is needed so often that asking would cost more.
         for _ in 0..free.min(self.list_size - 1) {
             let fork = self.fork(&mut weights, others);
-            trails = row!(lanes, |v| trails[v] & V::splat(SIGN | ORIGIN)
-                | (costs[v] & positions) << POSITION);
             fork.carry_trails(&mut trails);
             fork.carry_decisions(decisions, &trails);
             if tally_unit.is_some() {
@@ -157,16 +162,23 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             }
 
             weakest = next_weakest(lanes, size, doubts, &weakest);
-            costs =
-                lanes.follow(&row!(lanes, |v| price.of::<A>(weakest[v], flip_anchor[v])), &trails);
+            let guesses = row!(lanes, |v| A::cost_of_guess(weakest[v]));
+            let best = row!(lanes, |v| charge::<V, A>(leads[v], guesses[v]));
+            if !fork::is_needed(&weights, &best, &self.unused) {
+                break;
+            }
+            let mut costs = lanes.follow(
+                &row!(lanes, |v| price.of::<A>(weakest[v], guesses[v], flip_anchor[v])),
+                &trails,
+            );
             if even_parity {
-                let if_odd = row!(lanes, |v| price.of::<A>(weakest[v], restore_anchor[v]));
+                let if_odd =
+                    row!(lanes, |v| price.of::<A>(weakest[v], guesses[v], restore_anchor[v]));
                 costs = row!(lanes, |v| trails[v].select(lanes.pick(&if_odd, trails[v]), costs[v]));
             }
             others = row!(lanes, |v| charge::<V, A>(weights[v], costs[v]));
-            if !fork::is_needed(&weights, &others, &self.unused) {
-                break;
-            }
+            trails = row!(lanes, |v| trails[v] & V::splat(SIGN | ORIGIN)
+                | (costs[v] & positions) << POSITION);
         }
         if let Some(unit) = tally_unit {
             self.tally.add_leaf(dropped, unit + (size - free) as isize, gained);

@@ -54,7 +54,9 @@ impl Tally {
     /// Notes that the weights are divided by the power of two in `heaviest`.
     #[inline(always)]
     pub(super) fn rescale(&mut self, heaviest: u32) {
-        self.unit += (heaviest >> 23) as isize - 127;
+        if self.is_on {
+            self.unit += (heaviest >> 23) as isize - 127;
+        }
     }
 
     /// Notes frozen bits that are sure to hold, since shortening makes them so.
@@ -66,10 +68,13 @@ impl Tally {
     /// Notes a leaf's free bits. If the leaf adds anything, returns the unit of the weights that enter.
     #[inline(always)]
     pub(super) fn pass_free(&mut self, count: usize) -> Option<isize> {
+        if !self.is_on {
+            return None;
+        }
         let unit = self.unit;
         self.unit -= count as isize;
         self.room -= count as isize;
-        (self.is_on && self.room < 0).then_some(unit)
+        (self.room < 0).then_some(unit)
     }
 
     /// Adds the `others` that a leaf may drop, in that `unit`, less what its forks `gained` of them in

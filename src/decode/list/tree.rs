@@ -147,12 +147,9 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
             second = self.by_lane(2 * node + 1, half, child, scratch, right);
         }
         if is_one_word {
-            for v in 0..lanes.vectors() {
-                right[v] = lanes.pick(left, second[v]) ^ right[v] | right[v] << half;
-            }
-        } else {
-            self.merge(left, right, &second);
+            return self.join_in_word(half, &self.side_by_side(&first, left), &second, right);
         }
+        self.merge(left, right, &second);
         lanes.follow(&first, &second)
     }
 

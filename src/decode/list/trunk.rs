@@ -21,7 +21,8 @@ struct Outcomes<'a, V> {
 }
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
-    /// Decodes a node of the trunk. `shared` is scratch for as many beliefs as it has.
+    /// Decodes a node of the trunk. `shared` is scratch for as many beliefs as it has, and at the
+    /// root starts with the left child.
     #[inline(always)]
     pub(super) fn trunk(
         &mut self,
@@ -32,42 +33,44 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         decisions: &mut [V],
     ) {
         compiled!(V, move {
-            if beliefs.len() * V::LANES == MIN_LEN {
-                let (own, scratch) = scratch.split_at_mut(self.len(MIN_LEN));
-                if self.is_all_by_lane() {
-                    by_path::turn(beliefs, MIN_LEN, 1, own);
-                } else {
-                    for run in own.chunks_exact_mut(MIN_LEN / V::LANES).take(self.runs) {
-                        run.copy_from_slice(beliefs);
+                    if beliefs.len() * V::LANES == MIN_LEN {
+                        let (own, scratch) = scratch.split_at_mut(self.len(MIN_LEN));
+                        if self.is_all_by_lane() {
+                            by_path::turn(beliefs, MIN_LEN, 1, own);
+                        } else {
+                            for run in own.chunks_exact_mut(MIN_LEN / V::LANES).take(self.runs) {
+                                run.copy_from_slice(beliefs);
+                            }
+                        }
+                        self.leave_trunk(node, MIN_LEN, own, scratch, decisions);
+                        return;
                     }
-                }
-                self.leave_trunk(node, MIN_LEN, own, scratch, decisions);
-                return;
-            }
-            let (child, shared) = shared.split_at_mut(beliefs.len() / 2);
-            let (left, right) = decisions.split_at_mut(decisions.len() / 2);
-            // What a frozen child does to the only path's weight matters to the tally alone.
-            let is_unforked = self.plan.kinds[2 * node] == Kind::Frozen;
-            if !is_unforked || self.tally.is_on() {
-                by_path::go_left::<V, A>(beliefs, child.len() * V::LANES, 1, child);
-                self.trunk(2 * node, child, shared, scratch, left);
-            }
-            outcome::<V, A>(beliefs, 0, child);
-            if is_unforked {
-                self.trunk(2 * node + 1, child, shared, scratch, right);
-                left.copy_from_slice(right);
-            } else {
-                let if_one = &mut shared[..child.len()];
-                outcome::<V, A>(beliefs, !0, if_one);
-                self.branch(
-                    2 * node + 1,
-                    Outcomes { if_zero: child, if_one },
-                    scratch,
-                    left,
-                    right,
-                );
-            }
-        })
+                    let (child, shared) = shared.split_at_mut(beliefs.len() / 2);
+                    let (left, right) = decisions.split_at_mut(decisions.len() / 2);
+                    // What a frozen child does to the only path's weight matters to the tally alone.
+                    let is_unforked = self.plan.kinds[2 * node] == Kind::Frozen;
+                    if !is_unforked || self.tally.is_on() {
+                        if node > 1 {
+         by_path::go_left::<V, A>(beliefs, child.len() * V::LANES, 1, child);
+        }
+                        self.trunk(2 * node, child, shared, scratch, left);
+                    }
+                    outcome::<V, A>(beliefs, 0, child);
+                    if is_unforked {
+                        self.trunk(2 * node + 1, child, shared, scratch, right);
+                        left.copy_from_slice(right);
+                    } else {
+                        let if_one = &mut shared[..child.len()];
+                        outcome::<V, A>(beliefs, !0, if_one);
+                        self.branch(
+                            2 * node + 1,
+                            Outcomes { if_zero: child, if_one },
+                            scratch,
+                            left,
+                            right,
+                        );
+                    }
+                })
     }
 
     /// Decodes a right child of the trunk into `decisions`, and adds them to its `sibling`'s.

@@ -5,7 +5,7 @@
 
 use std::marker::PhantomData;
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, row};
 use super::tree::{WORD, Walk};
 use crate::decode::arithmetic::Weights;
 use crate::simd::{Vector, compiled};
@@ -29,7 +29,7 @@ impl<const SIZE: usize, Half: Size> Size for Known<SIZE, Half> {
     const KNOWN: Option<usize> = Some(SIZE);
 }
 
-type Eight = Known<8, Known<4, Any>>;
+type Eight = Known<8, Known<4, Known<2, Any>>>;
 type Sixteen = Known<16, Eight>;
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
@@ -91,20 +91,39 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         let half = size / 2;
         let (child, scratch) = scratch[..self.len(size)].split_at_mut(self.len(half));
         self.go_left(half, beliefs, child);
-        let (mut first, mut left) = (lanes.blank(), lanes.blank());
-        let mut at = 2 * node;
+        let (mut left, mut at) = (lanes.blank(), 2 * node);
         loop {
             let mut word = lanes.blank();
             let origins = self.node::<S::Half>(at, half, child, scratch, &mut word);
             if at % 2 == 1 {
-                for v in 0..lanes.vectors() {
-                    decisions[v] = lanes.pick(&left, origins[v]) ^ word[v] | word[v] << half;
-                }
-                return lanes.follow(&first, &origins);
+                decisions.copy_from_slice(&word);
+                return self.join_in_word(half, &left, &origins, decisions);
             }
             self.go_right(half, beliefs, &origins, &word, child);
-            (first, left, at) = (origins, word, at + 1);
+            (left, at) = (self.side_by_side(&origins, &word), at + 1);
         }
+    }
+
+    /// A left child's origins and decisions in one row, which is moved in half the time of two.
+    #[inline(always)]
+    pub(super) fn side_by_side(&self, origins: &[V], decisions: &[V]) -> L::Row {
+        row!(self.lanes, |v| origins[v] | decisions[v] << 16)
+    }
+
+    /// Turns the right child's `decisions` into its parent's, and returns the parent's origins.
+    #[inline(always)]
+    pub(super) fn join_in_word(
+        &self,
+        half: usize,
+        left: &[V],
+        origins: &[V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        row!(self.lanes, |v| {
+            let left = self.lanes.pick(left, origins[v]);
+            decisions[v] = left >> 16 ^ decisions[v] | decisions[v] << half;
+            left & V::splat(0xffff)
+        })
     }
 
     #[inline(always)]

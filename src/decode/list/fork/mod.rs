@@ -4,7 +4,7 @@ mod cut;
 mod sort;
 
 pub(super) use cut::Cut;
-pub(super) use sort::{KEY, Sorted};
+pub(super) use sort::{KEY, Sorted, places};
 
 use crate::simd::Vector;
 

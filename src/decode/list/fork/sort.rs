@@ -27,12 +27,16 @@ impl<V: Vector, L: Lanes<V>> Sorted<V, L> {
         let lane_bits = (V::LANES * lanes.vectors()).ilog2() as usize;
         let (stays, key) = (V::splat(1 << lane_bits), V::splat(!0 << (lane_bits + 1)));
         let own = lanes.identity();
-        let kept = row!(lanes, |v| weights[v] & key | (own[v] | stays));
-        let taken = row!(lanes, |v| alternatives[v] & key | (own[v] | unused[v]));
-        let (kept, taken) =
-            (sorted::<V, L, true>(lanes, kept), sorted::<V, L, false>(lanes, taken));
+        let vectors = lanes.vectors();
+        let keys = &mut [V::zeroed(); 8][..2 * vectors];
+        for v in 0..vectors {
+            keys[v] = weights[v] & key | (own[v] | stays);
+            keys[vectors + v] = (alternatives[v] & key | (own[v] | unused[v])) ^ V::splat(!0);
+        }
+        sort_both(keys);
+        let (kept, taken) = keys.split_at(vectors);
         let origins = row!(lanes, |v| {
-            let best = kept[v].max(taken[v]);
+            let best = kept[v].max(taken[v] ^ V::splat(!0));
             weights[v] = best & (key & (unused[v] ^ V::splat(!0)));
             best & V::splat((1 << lane_bits) - 1)
                 | (best << (31 - lane_bits) ^ V::splat(SIGN)).sign()
@@ -62,56 +66,77 @@ impl<V: Vector, L: Lanes<V>> Fork<V> for Sorted<V, L> {
     }
 }
 
-/// A bitonic network. Each round merges sorted runs into runs of twice the length: it compares
-/// mirror images, and then places that are ever nearer.
+/// Where `sort_both` leaves each place of a row, in vector `v` of `vectors`.
 #[inline(always)]
-fn sorted<V: Vector, L: Lanes<V>, const FALLING: bool>(lanes: L, mut row: L::Row) -> L::Row {
-    let (len, compare) = (V::LANES * lanes.vectors(), compare::<V, L, FALLING>);
-    row = compare(lanes, &row, 1);
-    row = compare(lanes, &row, 3);
-    row = compare(lanes, &row, 1);
-    if len >= 8 {
-        row = compare(lanes, &row, 7);
-        row = compare(lanes, &row, 2);
-        row = compare(lanes, &row, 1);
+pub(in crate::decode::list) fn places<V: Vector>(vectors: usize, v: usize) -> V {
+    let half = V::LANES / 2;
+    match vectors {
+        1 => V::indices(),
+        _ => V::from_fn(|lane| (v + vectors * (lane / half + 2 * (lane % half))) as u32),
     }
-    if len >= 16 {
-        row = compare(lanes, &row, 15);
-        row = compare(lanes, &row, 4);
-        row = compare(lanes, &row, 2);
-        row = compare(lanes, &row, 1);
+}
+
+/// Sorts two rows from heavy to light. Comparisons between vectors need no shuffle, so long rows
+/// share their vectors, each in one half.
+#[inline(always)]
+fn sort_both<V: Vector>(rows: &mut [V]) {
+    if rows.len() == 2 {
+        sort(&mut rows[..1], V::LANES);
+        return sort(&mut rows[1..], V::LANES);
     }
-    if len >= 32 {
-        row = compare(lanes, &row, 31);
-        row = compare(lanes, &row, 8);
-        row = compare(lanes, &row, 4);
-        row = compare(lanes, &row, 2);
-        row = compare(lanes, &row, 1);
+    exchange_halves(rows);
+    sort(rows, V::LANES / 2);
+    exchange_halves(rows);
+}
+
+/// Exchanges the later halves of the first row's vectors with the earlier ones of the second's.
+#[inline(always)]
+fn exchange_halves<V: Vector>(rows: &mut [V]) {
+    let half = V::LANES / 2;
+    let earlier = V::from_fn(|lane| (lane + lane / half * half) as u32);
+    let (first, second) = rows.split_at_mut(rows.len() / 2);
+    for (a, b) in first.iter_mut().zip(second) {
+        (*a, *b) =
+            (a.permute_pair(*b, earlier), a.permute_pair(*b, earlier | V::splat(half as u32)));
     }
-    row
+}
+
+/// A bitonic network on every `width` lanes of `row`, where neighbours lie in different vectors. Each
+/// round merges sorted runs into runs of twice the length: it compares mirror images, and then
+/// places that are ever nearer.
+#[inline(always)]
+fn sort<V: Vector>(row: &mut [V], width: usize) {
+    macro_rules! rounds {
+        ($($len:literal: $($partner:literal)*;)*) => {$(
+            if $len <= width * row.len() {
+                $(compare(row, $partner);)*
+            }
+        )*};
+    }
+    rounds! {
+        2: 1;
+        4: 3 1;
+        8: 7 2 1;
+        16: 15 4 2 1;
+        32: 31 8 4 2 1;
+    }
 }
 
 /// Puts each place in order with the one at `place ^ partner`.
 #[inline(always)]
-fn compare<V: Vector, L: Lanes<V>, const FALLING: bool>(
-    lanes: L,
-    row: &[V],
-    partner: usize,
-) -> L::Row {
-    let (in_lanes, in_groups) = (partner / lanes.vectors(), partner % lanes.vectors());
-    row!(lanes, |v| {
-        // Two vectors that meet make their comparisons once, in the lanes of the first.
-        let (first, second) = (v.min(v ^ in_groups), v.max(v ^ in_groups));
-        let other = row[second].swap(in_lanes);
-        let (low, high) = (row[first].min(other), row[first].max(other));
-        let (earlier, later) = if FALLING { (high, low) } else { (low, high) };
-        let is_later = match in_lanes.checked_ilog2() {
-            Some(bit) => V::indices() << (31 - bit as usize),
-            None => V::zeroed(),
-        };
-        match v == first {
-            true => is_later.select(later, earlier),
-            false => is_later.select(earlier, later).swap(in_lanes),
+fn compare<V: Vector>(row: &mut [V], partner: usize) {
+    let (in_lanes, in_vectors) = (partner / row.len(), partner % row.len());
+    let is_later = match in_lanes.checked_ilog2() {
+        Some(bit) => V::indices() << (31 - bit as usize),
+        None => V::zeroed(),
+    };
+    for first in 0..row.len() {
+        let second = first ^ in_vectors;
+        if first <= second {
+            let other = row[second].swap(in_lanes);
+            let (high, low) = (row[first].max(other), row[first].min(other));
+            row[second] = is_later.select(high, low).swap(in_lanes);
+            row[first] = is_later.select(low, high);
         }
-    })
+    }
 }
