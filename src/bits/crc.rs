@@ -151,7 +151,12 @@ impl CrcTables {
     #[inline(never)]
     pub(crate) fn checksum(&self, mut register: u32, bits: &Bits, len: usize) -> u32 {
         for &word in &bits.words()[..len / 64] {
-            register = self.update(register, word, 64);
+            // The register reaches only the first four bytes, so the others need not wait for it.
+            let half = |tables: &[[u32; 256]], half: u32| {
+                let [a, b, c, d] = half.to_le_bytes().map(usize::from);
+                (tables[0][a] ^ tables[1][b]) ^ (tables[2][c] ^ tables[3][d])
+            };
+            register = half(&self.tables[4..8], (word >> 32) as u32) ^ half(&self.tables, word as u32 ^ register);
         }
         match len % 64 {
             0 => register,

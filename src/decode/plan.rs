@@ -31,11 +31,11 @@ impl Kind {
     /// The number of frozen positions with which a leaf of `size` starts. It has no others.
     #[inline(always)]
     pub(super) fn frozen_len(self, size: usize) -> usize {
-        let (is_parity, is_repetition) = (self == Self::EvenParity, self == Self::Repetition);
-        if self == Self::Frozen || is_repetition {
-            size - usize::from(is_repetition)
-        } else {
-            is_parity.into()
+        match self {
+            Self::Frozen => size,
+            Self::Repetition => size - 1,
+            Self::EvenParity => 1,
+            Self::Free | Self::Dense | Self::Mixed => 0,
         }
     }
 

@@ -8,7 +8,7 @@ use super::lanes::{Lanes, row};
 use super::tree::Walk;
 use crate::bits::{low_bits, transform_lanes};
 use crate::decode::arithmetic::Weights;
-use crate::decode::plan::Feedback;
+use crate::decode::plan::{Feedback, Kind};
 use crate::simd::{Vector, compiled};
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
@@ -17,12 +17,13 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     pub(super) fn enter_cosets(
         &mut self,
         feedback: &Feedback,
+        kind: Kind,
         node: usize,
         size: usize,
-        frozen: usize,
         beliefs: &mut [V],
     ) -> L::Row {
         compiled!(V, {
+            let frozen = kind.frozen_len(size);
             let dependent = self.plan.dependent_in(node, size) & low_bits(frozen) as u32;
             let mut words = self.lanes.blank();
             for (v, (word, register)) in words.iter_mut().zip(&mut *self.registers).enumerate() {
@@ -51,14 +52,14 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     pub(super) fn leave_cosets(
         &mut self,
         feedback: &Feedback,
+        kind: Kind,
         size: usize,
-        frozen: usize,
         cosets: &[V],
         origins: &[V],
         decisions: &mut [V],
     ) {
         compiled!(V, {
-            let lanes = self.lanes;
+            let (lanes, frozen) = (self.lanes, kind.frozen_len(size));
             if frozen == size {
                 return decisions.copy_from_slice(cosets);
             }

@@ -25,9 +25,8 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         beliefs: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        let frozen = kind.frozen_len(size);
         let cosets = match &self.plan.feedback {
-            Some(feedback) => Some(self.enter_cosets(feedback, node, size, frozen, beliefs)),
+            Some(feedback) => Some(self.enter_cosets(feedback, kind, node, size, beliefs)),
             None => None,
         };
         let origins = match kind {
@@ -37,10 +36,10 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         };
         if L::FIXED.is_none() {
             // A long list fills its lanes in order.
-            self.runs = (self.runs << (size - frozen).min(10)).min(self.list_size);
+            self.runs = (self.runs << (size - kind.frozen_len(size)).min(10)).min(self.list_size);
         }
         if let (Some(feedback), Some(cosets)) = (&self.plan.feedback, cosets) {
-            self.leave_cosets(feedback, size, frozen, &cosets, &origins, decisions);
+            self.leave_cosets(feedback, kind, size, &cosets, &origins, decisions);
         }
         origins
     }

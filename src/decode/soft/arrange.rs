@@ -33,7 +33,9 @@ pub(super) fn arrange<T: Copy>(
                 let _denormals_count = FloatMode::standard();
                 scatter(sent, *is_in_fours, received, block, |to, from| merge(to, value(from)));
                 // Two certain observations that disagree leave the bit unknown.
-                block.iter_mut().for_each(|to| *to = if to.is_nan() { 0.0 } else { *to });
+                if block.iter().fold(false, |any, to| any | to.is_nan()) {
+                    block.iter_mut().filter(|to| to.is_nan()).for_each(|to| *to = 0.0);
+                }
             }
             shortened.iter().for_each(|&position| block[usize::from(position)] = zero);
         }
