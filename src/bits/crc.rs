@@ -156,7 +156,8 @@ impl CrcTables {
                 let [a, b, c, d] = half.to_le_bytes().map(usize::from);
                 (tables[0][a] ^ tables[1][b]) ^ (tables[2][c] ^ tables[3][d])
             };
-            register = half(&self.tables[4..8], (word >> 32) as u32) ^ half(&self.tables, word as u32 ^ register);
+            register = half(&self.tables[4..8], (word >> 32) as u32)
+                ^ half(&self.tables, word as u32 ^ register);
         }
         match len % 64 {
             0 => register,

@@ -5,6 +5,7 @@
 
 use super::odds::Odds;
 use super::search::Problem;
+use super::soft::Soft;
 
 /// For each path of the next list, the chance that the right path was dropped which is let go.
 const DOUBT_PER_PATH: f64 = 4e-6;
@@ -55,18 +56,22 @@ impl Checks {
 impl Ladder {
     pub(super) fn first(self, checks: Checks) -> Rung {
         if !self.adaptive || self.list_size == 1 || !(self.is_exact || checks.can_fail()) {
-            return self.rung(self.list_size);
+            return Rung { size: self.list_size, is_tallied: self.confidence };
         }
         Rung { size: 1, is_tallied: self.confidence || !self.trusts(checks) }
     }
 
-    /// The attempt after one of `size`.
-    pub(super) fn after(self, size: usize) -> Option<Rung> {
-        (size < self.list_size).then(|| self.rung((4 * size).max(FIRST_LIST).min(self.list_size)))
-    }
-
-    fn rung(self, size: usize) -> Rung {
-        Rung { size, is_tallied: self.confidence || self.is_exact && size < self.list_size }
+    /// The attempt after one of `size`. Where the checks are trusted, its odds could only help to give
+    /// up on noise.
+    pub(super) fn after(self, size: usize, checks: Checks, soft: Soft) -> Option<Rung> {
+        let next = (4 * size).max(FIRST_LIST).min(self.list_size);
+        let may_stop_early = || {
+            self.is_exact
+                && next < self.list_size
+                && (!self.trusts(checks) || soft.is_shaped_like_noise())
+        };
+        (size < self.list_size)
+            .then(|| Rung { size: next, is_tallied: self.confidence || may_stop_early() })
     }
 
     /// Whether a path that passes is taken as right, with no need for odds. The longer the list, the

@@ -174,7 +174,8 @@ impl Decoder {
             Sink::whole(message, format).write::<V>(&framer.message);
             code.crc().is_none() || matches && frame == Frame::Usable
         });
-        match search.ladder.after(1).filter(|_| !passed) {
+        let checks = Test::Crc.checks(code);
+        match (!passed).then(|| search.ladder.after(1, checks, soft)).flatten() {
             Some(rung) => {
                 self.decode_frame(soft, Some(rung), Test::Crc, Sink::whole(message, format))
             }

@@ -62,6 +62,9 @@ pub(super) trait Lanes<V: Vector>: Copy {
     type Fork: Fork<V>;
     /// The number of vectors in a row if the compiler knows it, and can keep rows in registers.
     const FIXED: Option<usize>;
+    /// Whether it leaves out feedback, the tally and flawless frames. Most frames need none, and are
+    /// faster for it.
+    const IS_PLAIN: bool = false;
     /// The longest node that is split with the paths in the lanes. The more vectors a row has, the
     /// dearer it is to [`pick`](Self::pick) from them.
     const LONGEST_SPLIT: usize = match Self::FIXED {
@@ -131,14 +134,15 @@ pub(super) trait Lanes<V: Vector>: Copy {
 
 /// A short list, whose rows are values.
 #[derive(Clone, Copy)]
-pub(super) struct Fixed<const VECTORS: usize>;
+pub(super) struct Fixed<const VECTORS: usize, const IS_PLAIN: bool = false>;
 
 pub(super) struct FixedRow<V, const VECTORS: usize>([V; VECTORS]);
 
-impl<V: Vector, const VECTORS: usize> Lanes<V> for Fixed<VECTORS> {
+impl<V: Vector, const VECTORS: usize, const IS_PLAIN: bool> Lanes<V> for Fixed<VECTORS, IS_PLAIN> {
     type Row = FixedRow<V, VECTORS>;
     type Fork = Sorted<V, Self>;
     const FIXED: Option<usize> = Some(VECTORS);
+    const IS_PLAIN: bool = IS_PLAIN;
 
     #[inline(always)]
     fn vectors(self) -> usize {

@@ -25,7 +25,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         beliefs: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        let cosets = match &self.plan.feedback {
+        let cosets = match self.feedback() {
             Some(feedback) => Some(self.enter_cosets(feedback, kind, node, size, beliefs)),
             None => None,
         };
@@ -38,7 +38,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             // A long list fills its lanes in order.
             self.runs = (self.runs << (size - kind.frozen_len(size)).min(10)).min(self.list_size);
         }
-        if let (Some(feedback), Some(cosets)) = (&self.plan.feedback, cosets) {
+        if let (Some(feedback), Some(cosets)) = (self.feedback(), cosets) {
             self.leave_cosets(feedback, kind, size, &cosets, &origins, decisions);
         }
         origins
@@ -47,7 +47,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     #[inline(always)]
     fn frozen(&mut self, node: usize, size: usize, beliefs: &[V], decisions: &mut [V]) -> L::Row {
         let weights = self.weigh(size, beliefs);
-        if self.tally.is_on() {
+        if self.is_tallied() {
             self.tally.pass_shortened(self.plan.shortened_in(node, size));
         }
         self.weights = self.rescaled(&weights);
@@ -65,7 +65,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             row!(lanes, |v| if_zero[v].wrapping_sub(sums[v] >> 31).less(if_one[v]).sign() | own[v]);
         let mut weights = row!(lanes, |v| if_zero[v].max(if_one[v]));
         let others = row!(lanes, |v| if_zero[v].min(if_one[v]));
-        let tally_unit = self.tally.pass_free(1).filter(|_| A::CAN_TALLY);
+        let tally_unit = self.pass_free(1);
         let mut dropped = V::zeroed();
         if tally_unit.is_some() {
             dropped = joined!(others, V::add, |others| others);
@@ -98,7 +98,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     ) -> L::Row {
         let (lanes, positions) = (self.lanes, V::splat(size as u32 - 1));
         let free = size - usize::from(even_parity);
-        let tally_unit = self.tally.pass_free(free).filter(|_| A::CAN_TALLY);
+        let tally_unit = self.pass_free(free);
         let (mut weights, mut trails) = (row!(lanes, |v| self.weights[v]), lanes.identity());
         let mut anchor = row!(lanes, |_| V::zeroed());
         for (word, decisions) in decisions.chunks_exact_mut(lanes.vectors()).enumerate() {
@@ -190,6 +190,11 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         row!(lanes, |v| trails[v] & V::splat(ORIGIN))
     }
 
+    #[inline(always)]
+    fn pass_free(&mut self, count: usize) -> Option<isize> {
+        if self.is_tallied() { self.tally.pass_free(count) } else { None }
+    }
+
     /// The weights after every path takes zeros. They are rescaled between
     /// words, since a longer product could leave the range of a float.
     #[inline(always)]
@@ -249,7 +254,9 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     #[inline(always)]
     fn rescale(&mut self, weights: V) -> V {
         let heaviest = weights.fold(1, V::LANES, V::max);
-        self.tally.rescale(heaviest.lane(0));
+        if self.is_tallied() {
+            self.tally.rescale(heaviest.lane(0));
+        }
         heaviest
     }
 
@@ -257,7 +264,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     #[inline(always)]
     fn fork(&mut self, weights: &mut L::Row, mut alternatives: L::Row) -> L::Fork {
         let (lanes, unused) = (self.lanes, &*self.unused);
-        if self.is_flawless {
+        if !L::IS_PLAIN && self.is_flawless {
             let first = weights[0].permute(V::zeroed());
             alternatives = row!(lanes, |v| behind(first, alternatives[v]));
             keep_first_ahead(weights);

@@ -57,6 +57,11 @@ const fn most_fixed<V: Vector>() -> usize {
     }
 }
 
+/// Whether short lists are used enough to be worth more code, and the time to compile it.
+const fn is_unrolled<V: Vector, A: Weights>() -> bool {
+    A::IS_UNROLLED && V::LANES > 4
+}
+
 impl List {
     /// For `plan`, and lists of up to `list_size` on vectors `V`.
     pub(super) fn new<V: Vector>(plan: &Plan, list_size: usize) -> Result<Self> {
@@ -87,7 +92,11 @@ impl List {
         beliefs: &[V],
         scratch: &mut [V],
     ) {
+        let is_plain = !job.is_flawless && !job.is_tallied && job.plan.feedback.is_none();
         match job.list_size.next_power_of_two().div_ceil(V::LANES) {
+            1 if const { is_unrolled::<V, A>() } && is_plain => {
+                self.walk::<V, _, A>(Fixed::<1, true>, job, beliefs, scratch)
+            }
             1 if const { most_fixed::<V>() >= 1 } => {
                 self.walk::<V, _, A>(Fixed::<1>, job, beliefs, scratch)
             }

@@ -15,7 +15,6 @@ use crate::simd::Vector;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
-    is_on: bool,
     /// How many more free bits the list can take without dropping a path.
     room: isize,
     /// log₂ of the mass that a weight of 1 stands for.
@@ -27,18 +26,8 @@ pub(super) struct Tally {
 
 impl Tally {
     #[inline(always)]
-    pub(super) fn new(is_on: bool, list_size: usize) -> Self {
-        Self {
-            is_on,
-            room: list_size.ilog2() as isize,
-            dropped_unit: isize::MIN / 2,
-            ..Self::default()
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn is_on(&self) -> bool {
-        self.is_on
+    pub(super) fn new(list_size: usize) -> Self {
+        Self { room: list_size.ilog2() as isize, dropped_unit: isize::MIN / 2, ..Self::default() }
     }
 
     /// log₂ of the mass that a weight of 1 stands for.
@@ -54,9 +43,7 @@ impl Tally {
     /// Notes that the weights are divided by the power of two in `heaviest`.
     #[inline(always)]
     pub(super) fn rescale(&mut self, heaviest: u32) {
-        if self.is_on {
-            self.unit += (heaviest >> 23) as isize - 127;
-        }
+        self.unit += (heaviest >> 23) as isize - 127;
     }
 
     /// Notes frozen bits that are sure to hold, since shortening makes them so.
@@ -68,9 +55,6 @@ impl Tally {
     /// Notes a leaf's free bits. If the leaf adds anything, returns the unit of the weights that enter.
     #[inline(always)]
     pub(super) fn pass_free(&mut self, count: usize) -> Option<isize> {
-        if !self.is_on {
-            return None;
-        }
         let unit = self.unit;
         self.unit -= count as isize;
         self.room -= count as isize;

@@ -14,7 +14,7 @@ use super::lanes::{Lanes, row};
 use super::tally::Tally;
 use super::{Job, by_path};
 use crate::decode::arithmetic::Weights;
-use crate::decode::plan::{Kind, Plan};
+use crate::decode::plan::{Feedback, Kind, Plan};
 use crate::simd::{Vector, compiled, unrolled};
 
 /// The number of decisions in a lane.
@@ -32,6 +32,7 @@ pub(super) struct Walk<'a, V: Vector, L: Lanes<V>, A> {
     pub(super) unused: L::Row,
     /// Each path's register, in a code with feedback.
     pub(super) registers: L::Row,
+    is_tallied: bool,
     pub(super) tally: Tally,
     arithmetic: PhantomData<A>,
 }
@@ -53,9 +54,20 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
             weights: row!(lanes, |v| places[v].less(V::splat(1)) & V::splat(A::HEAVIEST)),
             unused: row!(lanes, |v| last.less(places[v])),
             registers: row!(lanes, |_| V::zeroed()),
-            tally: Tally::new(job.is_tallied, job.list_size),
+            is_tallied: job.is_tallied,
+            tally: Tally::new(job.list_size),
             arithmetic: PhantomData,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn feedback(&self) -> Option<&'a Feedback> {
+        self.plan.feedback.as_ref().filter(|_| !L::IS_PLAIN)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_tallied(&self) -> bool {
+        A::CAN_TALLY && !L::IS_PLAIN && self.is_tallied
     }
 
     /// The number of vectors that hold the beliefs of a node, in either layout.
@@ -69,7 +81,7 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     pub(super) fn leaf_kind(&self, node: usize, size: usize) -> Option<Kind> {
         match self.plan.kinds[node] {
             Kind::Dense | Kind::Mixed => None,
-            _ if size > WORD && self.plan.feedback.is_some() => None,
+            _ if size > WORD && self.feedback().is_some() => None,
             Kind::Free | Kind::EvenParity if size > L::LONGEST_GUESS => None,
             kind => Some(kind),
         }

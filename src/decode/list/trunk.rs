@@ -49,7 +49,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                     let (left, right) = decisions.split_at_mut(decisions.len() / 2);
                     // What a frozen child does to the only path's weight matters to the tally alone.
                     let is_unforked = self.plan.kinds[2 * node] == Kind::Frozen;
-                    if !is_unforked || self.tally.is_on() {
+                    if !is_unforked || self.is_tallied() {
                         if node > 1 {
          by_path::go_left::<V, A>(beliefs, child.len() * V::LANES, 1, child);
         }

@@ -50,7 +50,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 }
             };
         }
-        if const { L::FIXED.is_some() && A::IS_UNROLLED && V::LANES > 4 } {
+        if const { L::FIXED.is_some() && super::is_unrolled::<V, A>() } {
             if_size_is!(Known<WORD, Sixteen>);
             if_size_is!(Sixteen);
             if_size_is!(Eight);
