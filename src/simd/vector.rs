@@ -205,9 +205,11 @@ pub(crate) trait Vector:
     /// Joins lanes that are `from`, `2 * from`, … apart, short of `to`. Each gets the whole result.
     #[inline(always)]
     fn fold(mut self, from: usize, to: usize, join: impl Fn(Self, Self) -> Self) -> Self {
-        for distance in (from.ilog2()..to.min(Self::LANES).ilog2()).map(|bits| 1 << bits) {
-            self = join(self, self.swap(distance));
-        }
+        super::unrolled!(for bit in 0..Self::LANES.ilog2(), {
+            if from <= 1 << bit && 1 << bit < to {
+                self = join(self, self.swap(1 << bit));
+            }
+        });
         self
     }
 

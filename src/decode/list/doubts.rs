@@ -2,7 +2,7 @@
 
 use super::lanes::{Lanes, group, joined, row};
 use crate::decode::arithmetic::Weights;
-use crate::simd::Vector;
+use crate::simd::{Vector, unrolled};
 
 /// The word that follows the signs of some beliefs.
 #[derive(Clone, Copy)]
@@ -46,11 +46,11 @@ impl<V: Vector> Likeliest<V> {
     #[inline(always)]
     pub(super) fn parity(self, len: usize) -> V {
         let mut bits = self.signs;
-        for distance in [16, 8, 4, 2, 1] {
-            if distance < len {
-                bits = bits ^ bits >> distance;
+        unrolled!(for stage in 0..5, {
+            if 1 << stage < len {
+                bits = bits ^ bits >> (1 << stage);
             }
-        }
+        });
         bits << 31
     }
 }

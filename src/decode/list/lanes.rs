@@ -12,14 +12,12 @@ use crate::simd::Vector;
 
 /// `row!(lanes, |v| vector)` is the row that has `vector` for each group `v`.
 macro_rules! row {
-    ($lanes:expr, |$v:pat_param| $vector:expr) => {{
-        let mut row = $lanes.blank();
-        for (group, slot) in row.iter_mut().enumerate() {
-            let $v = group;
-            *slot = $vector;
-        }
-        row
-    }};
+    ($lanes:expr, |$v:pat_param| $vector:expr) => {
+        $lanes.row(
+            #[inline(always)]
+            |$v: usize| $vector,
+        )
+    };
 }
 
 /// `joined!(values, join, |value| term)` joins the terms of a slice that is not empty, in two
@@ -93,6 +91,20 @@ pub(super) trait Lanes<V: Vector>: Copy {
     fn places(self) -> Self::Row;
     /// Keeps the heaviest of all paths and alternatives. `unused` marks the lanes past the list.
     fn fork(self, weights: &mut [V], alternatives: &[V], unused: &[V]) -> Self::Fork;
+
+    #[inline(always)]
+    fn row(self, mut vector: impl FnMut(usize) -> V) -> Self::Row {
+        let mut row = self.blank();
+        // Hundreds of loops of one round are slow to compile.
+        if const { matches!(Self::FIXED, Some(1)) } {
+            row[0] = vector(0);
+            return row;
+        }
+        for (v, slot) in row.iter_mut().enumerate() {
+            *slot = vector(v);
+        }
+        row
+    }
 
     /// Each lane's index in the row.
     #[inline(always)]
@@ -175,7 +187,7 @@ impl<V: Vector, const VECTORS: usize, const IS_PLAIN: bool> Lanes<V> for Fixed<V
 
     #[inline(always)]
     fn fork(self, weights: &mut [V], alternatives: &[V], unused: &[V]) -> Self::Fork {
-        Sorted::new(self, weights, alternatives, unused)
+        Sorted::new::<VECTORS>(self, weights, alternatives, unused)
     }
 }
 

@@ -95,7 +95,7 @@ fn decode<V: Vector, S: Stage>(
 ) {
     if beliefs.len() == S::VECTORS {
         compiled!(V, move in_registers::<V, S>(plan, node, beliefs, words));
-    } else if beliefs.len() == 2 * S::VECTORS {
+    } else if const { V::LANES > 4 } && beliefs.len() == 2 * S::VECTORS {
         compiled!(V, move in_memory::<V, S>(plan, node, &mut beliefs[..2 * S::VECTORS], scratch, &mut words[..2 * S::VECTORS / S::Packing::RUN]));
     } else {
         compiled!(V, move in_memory::<V, S>(plan, node, beliefs, scratch, words));

@@ -2,7 +2,7 @@
 
 use super::{Fork, POSITION};
 use crate::decode::list::lanes::{Lanes, row};
-use crate::simd::{SIGN, Vector};
+use crate::simd::{SIGN, Vector, unrolled};
 
 /// The bits of a weight that every fork keeps. The others may make way for a lane.
 pub(in crate::decode::list) const KEY: u32 = !0 << 6;
@@ -18,7 +18,7 @@ impl<V: Vector, L: Lanes<V>> Sorted<V, L> {
     /// With the paths sorted from heavy to light and the alternatives from light to heavy, the heavier
     /// of each pair are the heaviest of all. A weight's low bits make way for its lane while it travels.
     #[inline(always)]
-    pub(in crate::decode::list) fn new(
+    pub(in crate::decode::list) fn new<const VECTORS: usize>(
         lanes: L,
         weights: &mut [V],
         alternatives: &[V],
@@ -33,7 +33,7 @@ impl<V: Vector, L: Lanes<V>> Sorted<V, L> {
             keys[v] = weights[v] & key | (own[v] | stays);
             keys[vectors + v] = (alternatives[v] & key | (own[v] | unused[v])) ^ V::splat(!0);
         }
-        sort_both(keys);
+        sort_both::<V, VECTORS>(keys);
         let (kept, taken) = keys.split_at(vectors);
         let origins = row!(lanes, |v| {
             let best = kept[v].max(taken[v] ^ V::splat(!0));
@@ -79,13 +79,16 @@ pub(in crate::decode::list) fn places<V: Vector>(vectors: usize, v: usize) -> V 
 /// Sorts two rows from heavy to light. Comparisons between vectors need no shuffle, so long rows
 /// share their vectors, each in one half.
 #[inline(always)]
-fn sort_both<V: Vector>(rows: &mut [V]) {
-    if rows.len() == 2 {
-        sort(&mut rows[..1], V::LANES);
-        return sort(&mut rows[1..], V::LANES);
+fn sort_both<V: Vector, const VECTORS: usize>(rows: &mut [V]) {
+    if const { VECTORS == 1 } {
+        sort::<V, 1>(&mut rows[..1], V::LANES);
+        return sort::<V, 1>(&mut rows[1..], V::LANES);
     }
     exchange_halves(rows);
-    sort(rows, V::LANES / 2);
+    match const { VECTORS == 2 } {
+        true => sort::<V, 4>(rows, V::LANES / 2),
+        false => sort::<V, 8>(rows, V::LANES / 2),
+    }
     exchange_halves(rows);
 }
 
@@ -105,11 +108,11 @@ fn exchange_halves<V: Vector>(rows: &mut [V]) {
 /// round merges sorted runs into runs of twice the length: it compares mirror images, and then
 /// places that are ever nearer.
 #[inline(always)]
-fn sort<V: Vector>(row: &mut [V], width: usize) {
+fn sort<V: Vector, const VECTORS: usize>(row: &mut [V], width: usize) {
     macro_rules! rounds {
         ($($len:literal: $($partner:literal)*;)*) => {$(
             if $len <= width * row.len() {
-                $(compare(row, $partner);)*
+                $(compare::<V, VECTORS>(row, $partner);)*
             }
         )*};
     }
@@ -124,13 +127,13 @@ fn sort<V: Vector>(row: &mut [V], width: usize) {
 
 /// Puts each place in order with the one at `place ^ partner`.
 #[inline(always)]
-fn compare<V: Vector>(row: &mut [V], partner: usize) {
+fn compare<V: Vector, const VECTORS: usize>(row: &mut [V], partner: usize) {
     let (in_lanes, in_vectors) = (partner / row.len(), partner % row.len());
     let is_later = match in_lanes.checked_ilog2() {
         Some(bit) => V::indices() << (31 - bit as usize),
         None => V::zeroed(),
     };
-    for first in 0..row.len() {
+    unrolled!(for first in 0..VECTORS, {
         let second = first ^ in_vectors;
         if first <= second {
             let other = row[second].swap(in_lanes);
@@ -138,5 +141,5 @@ fn compare<V: Vector>(row: &mut [V], partner: usize) {
             row[second] = is_later.select(high, low).swap(in_lanes);
             row[first] = is_later.select(low, high);
         }
-    }
+    });
 }
