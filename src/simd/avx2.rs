@@ -94,6 +94,11 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    fn choose(self, pair: &[u32; 2]) -> Self {
+        instructions!(_mm256_permutevar_ps(cast(_mm256_set1_epi64x(cast(*pair))), self.0))
+    }
+
+    #[inline(always)]
     fn gather(table: &[Self], indices: Self) -> Self {
         let indices = indices.min(Self::splat(last_lane(table)));
         // SAFETY: the CPU has AVX2, as for any `instructions!`, and no index is past the table.

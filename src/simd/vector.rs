@@ -147,6 +147,12 @@ pub(crate) trait Vector:
         if_clear ^ ((if_set ^ if_clear) & self.less(Self::zeroed()))
     }
 
+    /// Each lane takes the one of `pair` that its lowest bit names.
+    #[inline(always)]
+    fn choose(self, pair: &[u32; 2]) -> Self {
+        (self << 31).select(Self::splat(pair[1]), Self::splat(pair[0]))
+    }
+
     /// The sign bits, lane 0 lowest.
     #[inline(always)]
     fn signs(self) -> u32 {
@@ -221,28 +227,28 @@ pub(crate) trait Vector:
 
     #[inline(always)]
     fn add_i8(self, other: Self) -> Self {
-        zip(self, other, i8::saturating_add)
+        zip_bytes(self, other, i8::saturating_add)
     }
 
     #[inline(always)]
     fn sub_i8(self, other: Self) -> Self {
-        zip(self, other, i8::saturating_sub)
+        zip_bytes(self, other, i8::saturating_sub)
     }
 
     #[inline(always)]
     fn min_i8(self, other: Self) -> Self {
-        zip(self, other, i8::min)
+        zip_bytes(self, other, i8::min)
     }
 
     #[inline(always)]
     fn max_i8(self, other: Self) -> Self {
-        zip(self, other, i8::max)
+        zip_bytes(self, other, i8::max)
     }
 
     /// Chooses by the sign bit of each byte.
     #[inline(always)]
     fn select_i8(self, if_set: Self, if_clear: Self) -> Self {
-        if_clear ^ zip(if_set ^ if_clear, self, |change: i8, sign| change & (sign >> 7))
+        if_clear ^ zip_bytes(if_set ^ if_clear, self, |change: i8, sign| change & (sign >> 7))
     }
 
     /// Of every 16 bytes the first 8, each followed by that of `other`.
@@ -320,9 +326,16 @@ pub(super) fn zip<V: Pod, T: Pod>(mut a: V, b: V, operation: impl Fn(T, T) -> T)
     a
 }
 
+/// Sixteen operations at each use are slow to compile. That is not worth it where all but museum
+/// pieces have a faster back end.
+#[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), inline(never))]
+fn zip_bytes<V: Pod, T: Pod>(a: V, b: V, operation: impl Fn(T, T) -> T) -> V {
+    zip(a, b, operation)
+}
+
 #[inline(always)]
 fn weave<V: Pod>(a: V, b: V, first: usize) -> V {
-    zip(a, b, |a: [u8; 16], b| std::array::from_fn(|at| [a, b][at % 2][first + at / 2]))
+    zip_bytes(a, b, |a: [u8; 16], b| std::array::from_fn(|at| [a, b][at % 2][first + at / 2]))
 }
 
 /// The last index into the lanes of `table` that a gather instruction takes as positive.

@@ -13,12 +13,9 @@ use crate::decode::arithmetic::{Steps, Weights};
 use crate::decode::plan::{Kind, MIN_LEN};
 use crate::simd::{Vector, compiled, spread, unrolled};
 
-/// The beliefs of a right child, if its sibling decided 0 at a position and if it decided 1.
+/// The beliefs of a right child, two for each position: if its sibling decided 0 there, and if 1.
 #[derive(Clone, Copy)]
-struct Outcomes<'a, V> {
-    if_zero: &'a [V],
-    if_one: &'a [V],
-}
+struct Outcomes<'a, V>(&'a [V]);
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     /// Decodes a node of the trunk. `shared` is scratch for as many beliefs as it has, and at the
@@ -45,7 +42,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                         self.leave_trunk(node, MIN_LEN, own, scratch, decisions);
                         return;
                     }
-                    let (child, shared) = shared.split_at_mut(beliefs.len() / 2);
+                    let (child, below) = shared.split_at_mut(beliefs.len() / 2);
                     let (left, right) = decisions.split_at_mut(decisions.len() / 2);
                     // What a frozen child does to the only path's weight matters to the tally alone.
                     let is_unforked = self.plan.kinds[2 * node] == Kind::Frozen;
@@ -53,24 +50,20 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                         if node > 1 {
          by_path::go_left::<V, A>(beliefs, child.len() * V::LANES, 1, child);
         }
-                        self.trunk(2 * node, child, shared, scratch, left);
+                        self.trunk(2 * node, child, below, scratch, left);
                     }
-                    outcome::<V, A>(beliefs, 0, child);
                     if is_unforked {
-                        self.trunk(2 * node + 1, child, shared, scratch, right);
-                        left.copy_from_slice(right);
-                    } else {
-                        let if_one = &mut shared[..child.len()];
-                        outcome::<V, A>(beliefs, !0, if_one);
-                        self.branch(
-                            2 * node + 1,
-                            Outcomes { if_zero: child, if_one },
-                            scratch,
-                            left,
-                            right,
-                        );
-                    }
-                })
+                let (a, b) = beliefs.split_at(child.len());
+                for (child, (&a, &b)) in child.iter_mut().zip(a.iter().zip(b)) {
+                    *child = A::right(a, b, V::zeroed());
+                }
+                self.trunk(2 * node + 1, child, below, scratch, right);
+                left.copy_from_slice(right);
+            } else {
+                let outcomes = Outcomes::of::<A>(beliefs, &mut shared[..beliefs.len()]);
+                self.branch(2 * node + 1, outcomes, scratch, left, right);
+            }
+        })
     }
 
     /// Decodes a right child of the trunk into `decisions`, and adds them to its `sibling`'s.
@@ -83,7 +76,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         sibling: &mut [V],
         decisions: &mut [V],
     ) {
-        let half = beliefs.if_zero.len() * V::LANES / 2;
+        let half = beliefs.0.len() * V::LANES / 4;
         let (child, scratch) = scratch.split_at_mut(self.len(half));
         let (left, right) = decisions.split_at_mut(decisions.len() / 2);
         self.step_from::<false>(beliefs, sibling, left, child);
@@ -132,18 +125,22 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     }
 }
 
-/// Fills a right child for a sibling that decided the sign of `bit` everywhere.
-#[inline(always)]
-fn outcome<V: Vector, A: Steps>(beliefs: &[V], bit: u32, child: &mut [V]) {
-    compiled!(V, move {
-        let (a, b) = beliefs.split_at(child.len());
-        for (child, (&a, &b)) in child.iter_mut().zip(a.iter().zip(b)) {
-            *child = A::right(a, b, V::splat(bit));
-        }
-    })
-}
+impl<'a, V: Vector> Outcomes<'a, V> {
+    /// Those of the right child of `beliefs`, in `room` of the same length.
+    #[inline(always)]
+    fn of<A: Steps>(beliefs: &[V], room: &'a mut [V]) -> Self {
+        compiled!(V, {
+            let (a, b) = beliefs.split_at(beliefs.len() / 2);
+            let early = V::from_fn(|lane| (lane / 2 + lane % 2 * V::LANES) as u32);
+            let late = early | V::splat(V::LANES as u32 / 2);
+            for (woven, (&a, &b)) in room.as_chunks_mut().0.iter_mut().zip(a.iter().zip(b)) {
+                let (if_zero, if_one) = (A::right(a, b, V::zeroed()), A::right(a, b, V::splat(!0)));
+                *woven = [if_zero.permute_pair(if_one, early), if_zero.permute_pair(if_one, late)];
+            }
+        });
+        Self(room)
+    }
 
-impl<V: Vector> Outcomes<'_, V> {
     /// Fills the first `runs` of the left child or, from that one's `decisions`, of the right child.
     #[inline(always)]
     fn by_path<A: Steps, const IS_RIGHT: bool>(
@@ -154,7 +151,7 @@ impl<V: Vector> Outcomes<'_, V> {
         child: &mut [V],
     ) {
         compiled!(V, move {
-            let len = self.if_zero.len() / 2;
+            let len = self.0.len() / 4;
             let (words, row_len) = (len * V::LANES / WORD, child.len() >> len.trailing_zeros());
             let (sibling, decisions): (&[u32], &[u32]) = (cast_slice(sibling), cast_slice(decisions));
             // Two vectors of positions at a time, whose outcomes stay in registers for all paths.
@@ -190,18 +187,17 @@ impl<V: Vector> Outcomes<'_, V> {
         child: &mut [V],
     ) {
         compiled!(V, move {
-            let (if_zero, if_one): (&[[u32; WORD]], &[[u32; WORD]]) = (cast_slice(self.if_zero), cast_slice(self.if_one));
+            let pairs: &[[[u32; 2]; WORD]] = cast_slice(self.0);
             let words = decisions.len();
             for (word, child) in child.as_chunks_mut::<WORD>().0.iter_mut().enumerate() {
-                let (a, b) = ((&if_zero[word], &if_one[word]), (&if_zero[words + word], &if_one[words + word]));
+                let (a, b) = (&pairs[word], &pairs[words + word]);
                 let (mut of_a, mut of_b, mut decided) = (sibling[word], sibling[words + word], decisions[word]);
-                for four in (0..WORD / 4).rev() {
+                for four in 0..WORD / 4 {
                     unrolled!(for step in 0..4, {
-                        let i = 4 * four + 3 - step;
-                        let a = of_a.select(V::splat(a.1[i]), V::splat(a.0[i]));
-                        let b = of_b.select(V::splat(b.1[i]), V::splat(b.0[i]));
-                        child[i] = if IS_RIGHT { A::right(a, b, decided) } else { A::left(a, b) };
-                        (of_a, of_b, decided) = (of_a << 1, of_b << 1, decided << 1);
+                        let i = 4 * four + step;
+                        let (a, b) = (of_a.choose(&a[i]), of_b.choose(&b[i]));
+                        child[i] = if IS_RIGHT { A::right(a, b, decided << 31) } else { A::left(a, b) };
+                        (of_a, of_b, decided) = (of_a >> 1, of_b >> 1, decided >> 1);
                     });
                 }
             }
@@ -211,9 +207,11 @@ impl<V: Vector> Outcomes<'_, V> {
     /// Both outcomes of vector `first` and of the next.
     #[inline(always)]
     fn pair(self, first: usize) -> [(V, V); 2] {
+        let (zeros, ones) = (V::indices() << 1, V::indices() << 1 | V::splat(1));
+        let [a, b, c, d] = self.0.as_chunks().0[first / 2];
         [
-            (self.if_zero[first], self.if_one[first]),
-            (self.if_zero[first + 1], self.if_one[first + 1]),
+            (a.permute_pair(b, zeros), a.permute_pair(b, ones)),
+            (c.permute_pair(d, zeros), c.permute_pair(d, ones)),
         ]
     }
 }

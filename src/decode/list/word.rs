@@ -67,10 +67,22 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        if const { S::KNOWN.is_some() } {
+        if const { matches!(S::KNOWN, Some(size) if size > 2 || L::IS_PLAIN) } {
             return self.step::<S>(node, S::KNOWN.unwrap_or(size), beliefs, scratch, decisions);
         }
-        compiled!(V, move self.step::<S>(node, size, beliefs, scratch, decisions))
+        self.of_any_size(node, size, beliefs, scratch, decisions)
+    }
+
+    #[inline(always)]
+    fn of_any_size(
+        &mut self,
+        node: usize,
+        size: usize,
+        beliefs: &mut [V],
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        compiled!(V, move self.step::<Any>(node, size, beliefs, scratch, decisions))
     }
 
     #[inline(always)]
