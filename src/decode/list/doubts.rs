@@ -1,6 +1,6 @@
 //! What a leaf that guesses needs to know of its beliefs: which are weak, and what a flip costs.
 
-use super::lanes::{Lanes, group, joined, row};
+use super::lanes::joined;
 use crate::decode::arithmetic::Weights;
 use crate::simd::{Vector, unrolled};
 
@@ -57,19 +57,11 @@ impl<V: Vector> Likeliest<V> {
 
 /// Each path's largest doubt below `previous`.
 #[inline(always)]
-pub(super) fn next_weakest<V: Vector, L: Lanes<V>>(
-    lanes: L,
-    size: usize,
-    doubts: &[V],
-    previous: &[V],
-) -> L::Row {
-    // Less `previous`, the doubts below it wrap round to the top.
-    row!(lanes, |v| {
-        // An addition can load its other term itself.
-        let minus = V::zeroed().wrapping_sub(previous[v]).loaded();
-        joined!(group(doubts, size, v), V::max, |doubt| doubt.wrapping_add(minus))
-            .wrapping_add(previous[v])
-    })
+pub(super) fn next_weakest<V: Vector>(doubts: &[V], previous: V) -> V {
+    // Less `previous`, the doubts below it wrap round to the top. An addition can load its other
+    // term itself.
+    let minus = V::zeroed().wrapping_sub(previous).loaded();
+    joined!(doubts, V::max, |doubt| doubt.wrapping_add(minus)).wrapping_add(previous)
 }
 
 /// How a leaf prices its guesses.

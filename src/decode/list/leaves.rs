@@ -137,7 +137,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 weights[v] =
                     trails[v].select(charge::<V, A>(weights[v], flip_anchor[v]), weights[v]);
             }
-            weakest = next_weakest(lanes, size, doubts, &anchor);
+            weakest = row!(lanes, |v| next_weakest(group(doubts, size, v), anchor[v]));
         }
         let price = Price { even_parity, positions };
         // What a guess starts from in each path that entered. None of its children has more.
@@ -149,6 +149,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             ));
         }
         let mut others = row!(lanes, |v| charge::<V, A>(leads[v], A::cost_of_guess(weakest[v])));
+        let mut best = row!(lanes, |v| others[v]);
         trails = row!(lanes, |v| trails[v] | (weakest[v] & positions) << POSITION);
 
         // The first fork is needed so often that asking would cost more.
@@ -160,10 +161,16 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 gained = gained + fork.gain(&weights, &self.unused);
             }
 
-            weakest = next_weakest(lanes, size, doubts, &weakest);
+            let lightest = fork::lightest(&weights, &self.unused);
+            let is_worth_asking = lanes.vectors() > 1 && size > 8;
+            weakest =
+                row!(lanes, |v| match is_worth_asking && lightest.less(best[v]).signs() == 0 {
+                    true => V::zeroed(),
+                    false => next_weakest(group(doubts, size, v), weakest[v]),
+                });
             let guesses = row!(lanes, |v| A::cost_of_guess(weakest[v]));
-            let best = row!(lanes, |v| charge::<V, A>(leads[v], guesses[v]));
-            if !fork::is_needed(&weights, &best, &self.unused) {
+            best = row!(lanes, |v| charge::<V, A>(leads[v], guesses[v]));
+            if lightest.less(fork::largest(&best)).signs() == 0 {
                 break;
             }
             let mut costs = lanes.follow(

@@ -34,15 +34,9 @@ pub(super) trait Fork<V: Vector> {
 /// Where a trail has the position that it may flip.
 pub(super) const POSITION: usize = 16;
 
-/// Whether any alternative is heavier than the lightest path. `unused` marks lanes past the list.
+/// The least weight of the list, in every lane. `unused` marks lanes past the list.
 #[inline(always)]
-pub(super) fn is_needed<V: Vector>(weights: &[V], alternatives: &[V], unused: &[V]) -> bool {
-    lightest(weights, unused).less(largest(alternatives)).signs() != 0
-}
-
-/// The least weight of the list, in every lane.
-#[inline(always)]
-fn lightest<V: Vector>(weights: &[V], unused: &[V]) -> V {
+pub(super) fn lightest<V: Vector>(weights: &[V], unused: &[V]) -> V {
     let mut lightest = V::splat(!0);
     for (&weights, &unused) in weights.iter().zip(unused) {
         lightest = lightest.min(weights | unused);
