@@ -326,8 +326,8 @@ pub(super) fn zip<V: Pod, T: Pod>(mut a: V, b: V, operation: impl Fn(T, T) -> T)
     a
 }
 
-/// Sixteen operations at each use are slow to compile. That is not worth it where all but museum
-/// pieces have a faster back end.
+/// Sixteen operations at each use are slow to compile. That is not worth it on targets where
+/// nearly every CPU has a faster back end.
 #[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), inline(never))]
 fn zip_bytes<V: Pod, T: Pod>(a: V, b: V, operation: impl Fn(T, T) -> T) -> V {
     zip(a, b, operation)

@@ -62,12 +62,14 @@ pub(super) fn go_right<V: Vector, A: Steps>(
             2 => short_right_runs::<V, A, 1>(beliefs, runs, origins, words, child, grandchild),
             4 if const { V::LANES <= 8 } => short_right_runs::<V, A, 2>(beliefs, runs, origins, words, child, grandchild),
             8 if const { V::LANES <= 4 } => short_right_runs::<V, A, 4>(beliefs, runs, origins, words, child, grandchild),
+            // The shortest of the others are many, and quicker with a known length.
             8 => right_runs::<V, A>(beliefs, 8, runs, origins, words, child, grandchild),
             len => right_runs::<V, A>(beliefs, len, runs, origins, words, child, grandchild),
         }
     })
 }
 
+/// Such a child is not split by path. An empty lane may come from one that has no run.
 #[inline(always)]
 fn single_right_runs<V: Vector, A: Steps>(
     beliefs: &[V],
@@ -99,7 +101,6 @@ fn short_right_runs<V: Vector, A: Steps, const LEN: usize>(
     let children = child.as_chunks_mut::<LEN>().0.as_chunks_mut::<2>().0[..runs].iter_mut();
     let children = children.zip(grandchild.as_chunks_mut::<LEN>().0);
     for (([x, y], grandchild), (&origin, &word)) in children.zip(origins.iter().zip(words)) {
-        // An empty lane may come from one that has no run.
         let [a, c, b, d] = &parents[(origin as usize).min(last)];
         for i in 0..LEN {
             let (p, q) = (

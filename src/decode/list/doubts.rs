@@ -1,4 +1,4 @@
-//! What a leaf that guesses needs to know of its beliefs: which are weak, and what a flip costs.
+//! What a leaf that guesses needs to know of its beliefs: their signs, and which are weak.
 
 use super::lanes::joined;
 use crate::decode::arithmetic::Weights;
@@ -62,22 +62,4 @@ pub(super) fn next_weakest<V: Vector>(doubts: &[V], previous: V) -> V {
     // term itself.
     let minus = V::zeroed().wrapping_sub(previous).loaded();
     joined!(doubts, V::max, |doubt| doubt.wrapping_add(minus)).wrapping_add(previous)
-}
-
-/// How a leaf prices its guesses.
-#[derive(Clone, Copy)]
-pub(super) struct Price<V> {
-    pub(super) even_parity: bool,
-    /// The bits that hold a position.
-    pub(super) positions: V,
-}
-
-impl<V: Vector> Price<V> {
-    /// The cost of flipping the bit that has `doubt`, and the anchor with it at the cost `anchor`.
-    /// The bit's position is in the low bits.
-    #[inline(always)]
-    pub(super) fn of<A: Weights>(self, doubt: V, cost: V, anchor: V) -> V {
-        let cost = if self.even_parity { A::join(cost, anchor) } else { cost };
-        cost & (self.positions ^ V::splat(!0)) | doubt & self.positions
-    }
 }

@@ -92,6 +92,7 @@ pub(super) trait Lanes<V: Vector>: Copy {
     /// Keeps the heaviest of all paths and alternatives. `unused` marks the lanes past the list.
     fn fork(self, weights: &mut [V], alternatives: &[V], unused: &[V]) -> Self::Fork;
 
+    /// See [`row!`].
     #[inline(always)]
     fn row(self, mut vector: impl FnMut(usize) -> V) -> Self::Row {
         let mut row = self.blank();

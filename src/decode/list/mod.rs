@@ -4,12 +4,14 @@ mod by_path;
 mod doubts;
 mod feedback;
 mod fork;
+mod guess;
 mod lanes;
 mod leaves;
 mod pool;
 mod tally;
 mod tree;
 mod trunk;
+mod weights;
 mod word;
 
 use bytemuck::cast_slice;
@@ -84,7 +86,7 @@ impl List {
         })
     }
 
-    /// Decodes the beliefs of a frame. `scratch` is as long as they are.
+    /// Decodes the beliefs of a frame. `scratch` is as long as they are, and starts with their left child.
     #[inline(always)]
     pub(super) fn decode<V: Vector, A: Weights>(
         &mut self,
@@ -127,7 +129,7 @@ impl List {
         let decisions = &mut self.decisions.view_mut()[..job.plan.len() / WORD * lanes.vectors()];
         walk.trunk(1, beliefs, scratch, self.beliefs.view_mut(), decisions);
         if job.is_flawless {
-            leaves::keep_first_ahead(&mut walk.weights);
+            weights::keep_first_ahead(&mut walk.weights);
         }
         (self.row_len, self.tally) = (V::LANES * lanes.vectors(), walk.tally);
         self.rank(cast_slice(&walk.weights));

@@ -7,12 +7,12 @@ use super::fork::Cut;
 use super::lanes::Lanes;
 use crate::simd::{Vector, compiled};
 
-const MOST_ROWS: usize = 72;
+const MOST_ROWS: usize = 76;
 
 /// As many rows as are ever in use at once in a tree of `len`: two for each level, a third for each
 /// within a word, and a leaf's.
 pub(super) fn rows_for(len: usize) -> usize {
-    (2 * len.ilog2() as usize + 4 + 19).min(MOST_ROWS)
+    (2 * len.ilog2() as usize + 4 + 22).min(MOST_ROWS)
 }
 
 #[derive(Clone, Copy)]

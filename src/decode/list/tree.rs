@@ -70,6 +70,12 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         A::CAN_TALLY && !L::IS_PLAIN && self.is_tallied
     }
 
+    /// As [`Tally::pass_free`], if the frame is tallied.
+    #[inline(always)]
+    pub(super) fn pass_free(&mut self, count: usize) -> Option<isize> {
+        if self.is_tallied() { self.tally.pass_free(count) } else { None }
+    }
+
     /// The number of vectors that hold the beliefs of a node, in either layout.
     #[inline(always)]
     pub(super) fn len(&self, size: usize) -> usize {
@@ -91,15 +97,35 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     #[inline(always)]
     pub(super) fn by_path(
         &mut self,
-        has_left: bool,
         node: usize,
         size: usize,
         beliefs: &mut [V],
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        if size > L::LONGEST_IN_WORD && self.leaf_kind(node, size).is_none() {
-            return compiled!(V, move self.split::<true>(has_left, node, size / 2, beliefs, scratch, decisions));
+        if self.is_split_by_path(node, size) {
+            by_path::go_left::<V, A>(beliefs, size / 2, self.runs, scratch);
+        }
+        self.by_path_with_left(node, size, beliefs, scratch, decisions)
+    }
+
+    #[inline(always)]
+    fn is_split_by_path(&self, node: usize, size: usize) -> bool {
+        size > L::LONGEST_IN_WORD && self.leaf_kind(node, size).is_none()
+    }
+
+    /// The same where `scratch` starts with the left child, if the node has one by path.
+    #[inline(always)]
+    fn by_path_with_left(
+        &mut self,
+        node: usize,
+        size: usize,
+        beliefs: &mut [V],
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        if self.is_split_by_path(node, size) {
+            return compiled!(V, move self.split_by_path(node, size / 2, beliefs, scratch, decisions));
         }
         let (turned, scratch) = scratch.split_at_mut(self.len(size));
         by_path::turn(beliefs, size, self.runs, turned);
@@ -118,51 +144,57 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     ) -> L::Row {
         if const { L::LONGEST_SPLIT > WORD } && size > WORD && self.leaf_kind(node, size).is_none()
         {
-            return compiled!(V, move self.split::<false>(false, node, size / 2, beliefs, scratch, decisions));
+            return compiled!(V, move self.split_by_lane(node, size / 2, beliefs, scratch, decisions));
         }
         self.word_or_leaf(node, size, beliefs, scratch, decisions)
     }
 
     /// Decodes the left child, then the right one, and joins their decisions.
     #[inline(always)]
-    fn split<const BY_PATH: bool>(
+    fn split_by_path(
         &mut self,
-        has_left: bool,
         node: usize,
         half: usize,
         beliefs: &[V],
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        let (lanes, is_one_word) = (self.lanes, BY_PATH && half < WORD);
         let (child, scratch) = scratch.split_at_mut(self.len(half));
         // Within a word, the left child's decisions wait in a row of their own.
-        let mut word = lanes.blank();
-        let (left, right) = match is_one_word {
+        let mut word = self.lanes.blank();
+        let (left, right) = match half < WORD {
             true => (&mut *word, decisions),
             false => decisions.split_at_mut(decisions.len() / 2),
         };
-        let (first, second);
-        if BY_PATH {
-            // Runs that the left child adds hold what an earlier node left, which may be no beliefs.
-            let beliefs = &beliefs[..2 * half / V::LANES * self.runs];
-            if !has_left {
-                by_path::go_left::<V, A>(beliefs, half, self.runs, child);
-            }
-            first = self.by_path(false, 2 * node, half, child, scratch, left);
-            by_path::go_right::<V, A>(beliefs, half, self.runs, &first, left, child, scratch);
-            second = self.by_path(true, 2 * node + 1, half, child, scratch, right);
-        } else {
-            by_path::go_left::<V, A>(beliefs, half * V::LANES, 1, child);
-            first = self.by_lane(2 * node, half, child, scratch, left);
-            go_right_in_one_group::<V, A>(beliefs, first[0], left, child);
-            second = self.by_lane(2 * node + 1, half, child, scratch, right);
-        }
-        if is_one_word {
-            return self.join_in_word(half, &self.side_by_side(&first, left), &second, right);
+        // Runs that the left child adds hold what an earlier node left, which may be no beliefs.
+        let beliefs = &beliefs[..2 * half / V::LANES * self.runs];
+        let first = self.by_path(2 * node, half, child, scratch, left);
+        by_path::go_right::<V, A>(beliefs, half, self.runs, &first, left, child, scratch);
+        let second = self.by_path_with_left(2 * node + 1, half, child, scratch, right);
+        if half < WORD {
+            return self.join_in_word(half, &self.in_one_row(&first, left), &second, right);
         }
         self.merge(left, right, &second);
-        lanes.follow(&first, &second)
+        self.lanes.follow(&first, &second)
+    }
+
+    #[inline(always)]
+    fn split_by_lane(
+        &mut self,
+        node: usize,
+        half: usize,
+        beliefs: &[V],
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        let (child, scratch) = scratch.split_at_mut(self.len(half));
+        let (left, right) = decisions.split_at_mut(decisions.len() / 2);
+        by_path::go_left::<V, A>(beliefs, half * V::LANES, 1, child);
+        let first = self.by_lane(2 * node, half, child, scratch, left);
+        go_right_in_one_group::<V, A>(beliefs, first[0], left, child);
+        let second = self.by_lane(2 * node + 1, half, child, scratch, right);
+        self.merge(left, right, &second);
+        self.lanes.follow(&first, &second)
     }
 
     /// Upwards: the left half becomes left xor right, in the lanes that the right child ended in.

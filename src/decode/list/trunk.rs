@@ -120,7 +120,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     ) -> L::Row {
         match self.is_all_by_lane() {
             true => self.by_lane(node, size, beliefs, scratch, decisions),
-            false => self.by_path(false, node, size, beliefs, scratch, decisions),
+            false => self.by_path(node, size, beliefs, scratch, decisions),
         }
     }
 }

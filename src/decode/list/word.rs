@@ -5,6 +5,7 @@
 
 use std::marker::PhantomData;
 
+use super::is_unrolled;
 use super::lanes::{Lanes, row};
 use super::tree::{WORD, Walk};
 use crate::decode::arithmetic::Weights;
@@ -43,34 +44,22 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        macro_rules! if_size_is {
-            ($size:ty) => {
-                if const { <$size>::KNOWN.unwrap() == L::LONGEST_IN_WORD } && size == L::LONGEST_IN_WORD {
-                    return compiled!(V, move self.node::<$size>(node, size, beliefs, scratch, decisions));
-                }
-            };
+        match size {
+            32 if const { Self::nests_from(32) } => {
+                compiled!(V, move self.step::<Known<32, Sixteen>>(node, 32, beliefs, scratch, decisions))
+            }
+            16 if const { Self::nests_from(16) } => {
+                compiled!(V, move self.step::<Sixteen>(node, 16, beliefs, scratch, decisions))
+            }
+            8 if const { Self::nests_from(8) } => {
+                compiled!(V, move self.step::<Eight>(node, 8, beliefs, scratch, decisions))
+            }
+            _ => self.of_any_size(node, size, beliefs, scratch, decisions),
         }
-        if const { L::FIXED.is_some() && super::is_unrolled::<V, A>() } {
-            if_size_is!(Known<WORD, Sixteen>);
-            if_size_is!(Sixteen);
-            if_size_is!(Eight);
-        }
-        self.node::<Any>(node, size, beliefs, scratch, decisions)
     }
 
-    #[inline(always)]
-    fn node<S: Size>(
-        &mut self,
-        node: usize,
-        size: usize,
-        beliefs: &mut [V],
-        scratch: &mut [V],
-        decisions: &mut [V],
-    ) -> L::Row {
-        if const { matches!(S::KNOWN, Some(size) if size > 2 || L::IS_PLAIN) } {
-            return self.step::<S>(node, S::KNOWN.unwrap_or(size), beliefs, scratch, decisions);
-        }
-        self.of_any_size(node, size, beliefs, scratch, decisions)
+    const fn nests_from(size: usize) -> bool {
+        L::FIXED.is_some() && is_unrolled::<V, A>() && size == L::LONGEST_IN_WORD
     }
 
     #[inline(always)]
@@ -106,19 +95,25 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         let (mut left, mut at) = (lanes.blank(), 2 * node);
         loop {
             let mut word = lanes.blank();
-            let origins = self.node::<S::Half>(at, half, child, scratch, &mut word);
+            // Nodes of two are few, and worth the time to compile only in the list that is used most.
+            let origins = if const { matches!(S::Half::KNOWN, Some(half) if half > 2 || L::IS_PLAIN) }
+            {
+                self.step::<S::Half>(at, half, child, scratch, &mut word)
+            } else {
+                self.of_any_size(at, half, child, scratch, &mut word)
+            };
             if at % 2 == 1 {
                 decisions.copy_from_slice(&word);
                 return self.join_in_word(half, &left, &origins, decisions);
             }
             self.go_right(half, beliefs, &origins, &word, child);
-            (left, at) = (self.side_by_side(&origins, &word), at + 1);
+            (left, at) = (self.in_one_row(&origins, &word), at + 1);
         }
     }
 
     /// A left child's origins and decisions in one row, which is moved in half the time of two.
     #[inline(always)]
-    pub(super) fn side_by_side(&self, origins: &[V], decisions: &[V]) -> L::Row {
+    pub(super) fn in_one_row(&self, origins: &[V], decisions: &[V]) -> L::Row {
         row!(self.lanes, |v| origins[v] | decisions[v] << 16)
     }
 

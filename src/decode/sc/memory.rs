@@ -29,7 +29,7 @@ impl Workspace {
 /// The memory for a walk over the tree, which uses up the beliefs.
 pub(in crate::decode) struct Memory<'a, V> {
     pub(in crate::decode) beliefs: &'a mut [V],
-    /// As long as `beliefs`.
+    /// As long as `beliefs`. With floats, it starts with their left child.
     pub(in crate::decode) scratch: &'a mut [V],
     pub(super) words: &'a mut [V],
 }

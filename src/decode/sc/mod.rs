@@ -96,7 +96,12 @@ fn decode<V: Vector, S: Stage>(
     if beliefs.len() == S::VECTORS {
         compiled!(V, move in_registers::<V, S>(plan, node, beliefs, words));
     } else if const { V::LANES > 4 } && beliefs.len() == 2 * S::VECTORS {
-        compiled!(V, move in_memory::<V, S>(plan, node, &mut beliefs[..2 * S::VECTORS], scratch, &mut words[..2 * S::VECTORS / S::Packing::RUN]));
+        // Half of the nodes in memory, whose loops are too short to be worth their setup.
+        compiled!(V, move {
+            let len = 2 * S::VECTORS;
+            let (beliefs, words) = (&mut beliefs[..len], &mut words[..len / S::Packing::RUN]);
+            in_memory::<V, S>(plan, node, beliefs, scratch, words)
+        });
     } else {
         compiled!(V, move in_memory::<V, S>(plan, node, beliefs, scratch, words));
     }
@@ -130,7 +135,7 @@ fn in_memory<V: Vector, S: Stage>(
     let (child, below) = scratch.split_at_mut(a.len());
     if kinds[0] == Kind::Frozen {
         left.fill(Zeroable::zeroed());
-    } else if !(is_tested(kinds[0]) && is_settled::<V, S>(plan, 2 * node, child, left)) {
+    } else if !(is_tested(kinds[0]) && is_left_settled::<V, S>(plan, node, child, left, right)) {
         if child.len() > S::VECTORS && plan.kinds[4 * node] != Kind::Frozen {
             go_left::<V, S>(child, below);
         }
@@ -154,16 +159,20 @@ fn in_memory<V: Vector, S: Stage>(
     S::Packing::merge::<V>(left, right);
 }
 
-/// Leaves the signs in `words`.
+/// Leaves the left child's signs in `left`. A node that was itself tested has its own there and in `right`.
 #[inline(always)]
-fn is_settled<V: Vector, S: Stage>(
+fn is_left_settled<V: Vector, S: Stage>(
     plan: &Plan,
     node: usize,
-    beliefs: &[V],
-    words: &mut [Word<V, S>],
+    child: &[V],
+    left: &mut [Word<V, S>],
+    right: &[Word<V, S>],
 ) -> bool {
-    take_signs::<V, S>(beliefs, words);
-    S::Packing::is_codeword(plan, node, words)
+    match node > 1 && S::Packing::tests(plan.kinds[node]) {
+        true => S::Packing::merge::<V>(left, right),
+        false => take_signs::<V, S>(child, left),
+    }
+    S::Packing::is_codeword(plan, 2 * node, left)
 }
 
 #[inline(always)]

@@ -80,6 +80,9 @@ impl<const RUN: usize> Packing for InBits<RUN> {
 
     #[inline(always)]
     fn is_codeword<V: Vector>(plan: &Plan, node: usize, words: &[u64]) -> bool {
+        if plan.kinds[node] == Kind::EvenParity {
+            return words.iter().fold(0, |sum, word| sum ^ word).count_ones() % 2 == 0;
+        }
         let (width, mut wrong) = (Self::RUN * V::LANES, 0);
         for index in 0..words.len() {
             let frozen = plan.frozen_in(node * words.len() + index, width);

@@ -11,6 +11,14 @@ use crate::simd::{Vector, compiled};
 /// Below this θ, a path's weight cannot tell the two bits apart for long.
 const FAINTEST_THETA: f32 = 1.0 / 4096.0;
 
+/// The two halves of the beliefs, and their left child. The halves are cells, since the values that
+/// fill them may lie there themselves.
+struct Root<'a, V> {
+    a: &'a [Cell<V>],
+    b: &'a [Cell<V>],
+    left: &'a mut [V],
+}
+
 impl Loader {
     /// Makes `beliefs` of `factor` times the `values`, or times what they hold themselves, and fills
     /// `left` with their left child.
@@ -26,35 +34,26 @@ impl Loader {
         left: &mut [V],
     ) -> V {
         let left = &mut left[..beliefs.len() / 2];
-        // Cells, since the values may be the beliefs themselves.
         let (a, b) = Cell::from_mut(beliefs).as_slice_of_cells().split_at(left.len());
+        let root = Root { a, b, left };
         match values {
             Some(values) => compiled!(V, move {
                 let (first, second) = values.split_at(values.len() / 2);
                 let pairs = first.chunks_exact(V::LANES).zip(second.chunks_exact(V::LANES));
-                self.fill(pairs.map(|(a, b)| (V::load(a), V::load(b))), factor, a, b, left)
+                self.fill(root, pairs.map(|(a, b)| (V::load(a), V::load(b))), factor)
             }),
-            None => {
-                compiled!(V, move self.fill(a.iter().zip(b).map(|(a, b)| (a.get(), b.get())), factor, a, b, left))
-            }
+            None => compiled!(V, move {
+                self.fill(root, a.iter().zip(b).map(|(a, b)| (a.get(), b.get())), factor)
+            }),
         }
     }
 
     #[inline(always)]
-    fn fill<V: Vector>(
-        self,
-        pairs: impl Iterator<Item = (V, V)>,
-        factor: V,
-        a: &[Cell<V>],
-        b: &[Cell<V>],
-        left: &mut [V],
-    ) -> V {
+    fn fill<V: Vector>(self, root: Root<V>, pairs: impl Iterator<Item = (V, V)>, factor: V) -> V {
         match (self.input, self.arithmetic) {
-            (_, Arithmetic::MinSum) => {
-                clamped::<V, MinSum>(pairs, factor, MinSum::CERTAIN, a, b, left)
-            }
-            (Input::Theta, _) => clamped::<V, Theta>(pairs, factor, 1.0, a, b, left),
-            _ => thetas(pairs, factor, a, b, left),
+            (_, Arithmetic::MinSum) => root.clamped::<MinSum>(pairs, factor, MinSum::CERTAIN),
+            (Input::Theta, _) => root.clamped::<Theta>(pairs, factor, 1.0),
+            _ => root.thetas(pairs, factor),
         }
     }
 
@@ -72,57 +71,50 @@ impl Loader {
     }
 }
 
-#[inline(always)]
-fn clamped<V: Vector, A: Steps>(
-    pairs: impl Iterator<Item = (V, V)>,
-    factor: V,
-    limit: f32,
-    a: &[Cell<V>],
-    b: &[Cell<V>],
-    left: &mut [V],
-) -> V {
-    let mut largest = V::zeroed();
-    for ((x, y), ((a, b), left)) in pairs.zip(a.iter().zip(b).zip(left)) {
-        let (x, y) = ((x * factor).clamp(V::float(limit)), (y * factor).clamp(V::float(limit)));
-        largest = largest.max(x.abs().max(y.abs()));
-        a.set(x);
-        b.set(y);
-        *left = A::left(x, y);
+impl<V: Vector> Root<'_, V> {
+    #[inline(always)]
+    fn clamped<A: Steps>(self, pairs: impl Iterator<Item = (V, V)>, factor: V, limit: f32) -> V {
+        let Self { a, b, left } = self;
+        let mut largest = V::zeroed();
+        for ((x, y), ((a, b), left)) in pairs.zip(a.iter().zip(b).zip(left)) {
+            let (x, y) = ((x * factor).clamp(V::float(limit)), (y * factor).clamp(V::float(limit)));
+            largest = largest.max(x.abs().max(y.abs()));
+            a.set(x);
+            b.set(y);
+            *left = A::left(x, y);
+        }
+        // All ones are a NaN.
+        V::splat(INFINITY).less(largest)
     }
-    V::splat(INFINITY).less(largest)
-}
 
-/// A product of two θ is at most 1, and faint unless both say something. So their sum counts.
-#[inline(always)]
-fn thetas<V: Vector>(
-    mut pairs: impl Iterator<Item = (V, V)>,
-    factor: V,
-    a: &[Cell<V>],
-    b: &[Cell<V>],
-    left: &mut [V],
-) -> V {
-    let (half, mut sum) = (left.len(), V::zeroed());
-    let (mut first, mut second) = (Tanh::new(factor), Tanh::new(factor));
-    for (x, y) in [pairs.next(), pairs.next()].into_iter().flatten() {
-        first.advance(x);
-        second.advance(y);
+    /// A product of two θ is at most 1, and faint unless both say something. So the sum of the left
+    /// child's magnitudes counts pairs that do, if too few.
+    #[inline(always)]
+    fn thetas(self, mut pairs: impl Iterator<Item = (V, V)>, factor: V) -> V {
+        let Self { a, b, left } = self;
+        let (half, mut sum) = (left.len(), V::zeroed());
+        let (mut first, mut second) = (Tanh::new(factor), Tanh::new(factor));
+        for (x, y) in [pairs.next(), pairs.next()].into_iter().flatten() {
+            first.advance(x);
+            second.advance(y);
+        }
+        macro_rules! put {
+            ($pair:expr, $a:expr, $b:expr, $left:expr) => {{
+                let (x, y) = (first.advance($pair.0), second.advance($pair.1));
+                $a.set(x);
+                $b.set(y);
+                $left = Theta::left(x, y);
+                sum = sum + Theta::left(x, y).abs();
+            }};
+        }
+        for (pair, ((a, b), left)) in pairs.zip(a.iter().zip(b).zip(&mut *left)) {
+            put!(pair, a, b, *left);
+        }
+        for at in half - 2..half {
+            put!((V::zeroed(), V::zeroed()), a[at], b[at], left[at]);
+        }
+        sum + sum - V::float(4.0 * FAINTEST_THETA * half as f32)
     }
-    macro_rules! put {
-        ($pair:expr, $a:expr, $b:expr, $left:expr) => {{
-            let (x, y) = (first.advance($pair.0), second.advance($pair.1));
-            $a.set(x);
-            $b.set(y);
-            $left = Theta::left(x, y);
-            sum = sum + Theta::left(x, y).abs();
-        }};
-    }
-    for (pair, ((a, b), left)) in pairs.zip(a.iter().zip(b).zip(&mut *left)) {
-        put!(pair, a, b, *left);
-    }
-    for at in half - 2..half {
-        put!((V::zeroed(), V::zeroed()), a[at], b[at], left[at]);
-    }
-    sum + sum - V::float(4.0 * FAINTEST_THETA * half as f32)
 }
 
 /// tanh(LLR/2), with five digits of 1 − |θ| as far as a float has them.
@@ -157,11 +149,12 @@ impl<V: Vector> Tanh<V> {
         /// Adding this rounds to a whole number, which ends up in the low bits.
         const ROUNDER: f32 = (3 << 22) as f32;
         let Self { to_octaves, limit, clamped, zero, one } = *self;
-        let n = clamped.mul_add(to_octaves, V::float(ROUNDER));
-        let f = clamped.mul_add(to_octaves, V::float(ROUNDER) - n);
-        let even = f.mul_add(f, V::float(12.0 / LN_2 / LN_2));
-        self.zero = f.mul_add(V::float(6.0 / LN_2), even);
-        self.one = f.mul_add(V::float(-6.0 / LN_2), even).wrapping_sub(n << 23);
+        let n = clamped.mul_add(to_octaves, V::float(ROUNDER).loaded());
+        let f = clamped.mul_add(to_octaves, V::float(ROUNDER).loaded() - n);
+        let even = f.mul_add(f, V::float(12.0 / LN_2 / LN_2).loaded());
+        let odd = f * V::float(6.0 / LN_2).loaded();
+        self.zero = even + odd;
+        self.one = (even - odd).wrapping_sub(n << 23);
         self.clamped = value.clamp(limit);
         (zero - one) / (zero + one)
     }

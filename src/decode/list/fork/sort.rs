@@ -24,17 +24,17 @@ impl<V: Vector, L: Lanes<V>> Sorted<V, L> {
         alternatives: &[V],
         unused: &[V],
     ) -> Self {
-        let lane_bits = (V::LANES * lanes.vectors()).ilog2() as usize;
+        let lane_bits = (V::LANES * VECTORS).ilog2() as usize;
         let (stays, key) = (V::splat(1 << lane_bits), V::splat(!0 << (lane_bits + 1)));
         let own = lanes.identity();
-        let vectors = lanes.vectors();
-        let keys = &mut [V::zeroed(); 8][..2 * vectors];
-        for v in 0..vectors {
+        // The alternatives are complemented, so that one network sorts both.
+        let keys = &mut [V::zeroed(); 8][..2 * VECTORS];
+        for v in 0..VECTORS {
             keys[v] = weights[v] & key | (own[v] | stays);
-            keys[vectors + v] = (alternatives[v] & key | (own[v] | unused[v])) ^ V::splat(!0);
+            keys[VECTORS + v] = (alternatives[v] & key | (own[v] | unused[v])) ^ V::splat(!0);
         }
         sort_both::<V, VECTORS>(keys);
-        let (kept, taken) = keys.split_at(vectors);
+        let (kept, taken) = keys.split_at(VECTORS);
         let origins = row!(lanes, |v| {
             let best = kept[v].max(taken[v] ^ V::splat(!0));
             weights[v] = best & (key & (unused[v] ^ V::splat(!0)));
