@@ -30,29 +30,29 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         decisions: &mut [V],
     ) {
         compiled!(V, move {
-                    if beliefs.len() * V::LANES == MIN_LEN {
-                        let (own, scratch) = scratch.split_at_mut(self.len(MIN_LEN));
-                        if self.is_all_by_lane() {
-                            by_path::turn(beliefs, MIN_LEN, 1, own);
-                        } else {
-                            for run in own.chunks_exact_mut(MIN_LEN / V::LANES).take(self.runs) {
-                                run.copy_from_slice(beliefs);
-                            }
-                        }
-                        self.leave_trunk(node, MIN_LEN, own, scratch, decisions);
-                        return;
+            if beliefs.len() * V::LANES == MIN_LEN {
+                let (own, scratch) = scratch.split_at_mut(self.len(MIN_LEN));
+                if self.is_all_by_lane() {
+                    by_path::turn(beliefs, MIN_LEN, 1, own);
+                } else {
+                    for run in own.chunks_exact_mut(MIN_LEN / V::LANES).take(self.runs) {
+                        run.copy_from_slice(beliefs);
                     }
-                    let (child, below) = shared.split_at_mut(beliefs.len() / 2);
-                    let (left, right) = decisions.split_at_mut(decisions.len() / 2);
-                    // What a frozen child does to the only path's weight matters to the tally alone.
-                    let is_unforked = self.plan.kinds[2 * node] == Kind::Frozen;
-                    if !is_unforked || self.is_tallied() {
-                        if node > 1 {
-         by_path::go_left::<V, A>(beliefs, child.len() * V::LANES, 1, child);
-        }
-                        self.trunk(2 * node, child, below, scratch, left);
-                    }
-                    if is_unforked {
+                }
+                self.leave_trunk(node, MIN_LEN, own, scratch, decisions);
+                return;
+            }
+            let (child, below) = shared.split_at_mut(beliefs.len() / 2);
+            let (left, right) = decisions.split_at_mut(decisions.len() / 2);
+            // What a frozen child does to the only path's weight matters to the tally alone.
+            let is_unforked = self.plan.kinds[2 * node] == Kind::Frozen;
+            if !is_unforked || self.is_tallied() {
+                if node > 1 {
+                    by_path::go_left::<V, A>(beliefs, child.len() * V::LANES, 1, child);
+                }
+                self.trunk(2 * node, child, below, scratch, left);
+            }
+            if is_unforked {
                 let (a, b) = beliefs.split_at(child.len());
                 for (child, (&a, &b)) in child.iter_mut().zip(a.iter().zip(b)) {
                     *child = A::right(a, b, V::zeroed());
@@ -153,7 +153,8 @@ impl<'a, V: Vector> Outcomes<'a, V> {
         compiled!(V, move {
             let len = self.0.len() / 4;
             let (words, row_len) = (len * V::LANES / WORD, child.len() >> len.trailing_zeros());
-            let (sibling, decisions): (&[u32], &[u32]) = (cast_slice(sibling), cast_slice(decisions));
+            let sibling: &[u32] = cast_slice(sibling);
+            let decisions: &[u32] = cast_slice(decisions);
             // Two vectors of positions at a time, whose outcomes stay in registers for all paths.
             let (child, pairs) = (child.as_chunks_mut::<2>().0, len / 2);
             for pair in 0..pairs {
@@ -191,12 +192,16 @@ impl<'a, V: Vector> Outcomes<'a, V> {
             let words = decisions.len();
             for (word, child) in child.as_chunks_mut::<WORD>().0.iter_mut().enumerate() {
                 let (a, b) = (&pairs[word], &pairs[words + word]);
-                let (mut of_a, mut of_b, mut decided) = (sibling[word], sibling[words + word], decisions[word]);
+                let (mut of_a, mut of_b) = (sibling[word], sibling[words + word]);
+                let mut decided = decisions[word];
                 for four in 0..WORD / 4 {
                     unrolled!(for step in 0..4, {
                         let i = 4 * four + step;
                         let (a, b) = (of_a.choose(&a[i]), of_b.choose(&b[i]));
-                        child[i] = if IS_RIGHT { A::right(a, b, decided << 31) } else { A::left(a, b) };
+                        child[i] = match IS_RIGHT {
+                            true => A::right(a, b, decided << 31),
+                            false => A::left(a, b),
+                        };
                         (of_a, of_b, decided) = (of_a >> 1, of_b >> 1, decided >> 1);
                     });
                 }
