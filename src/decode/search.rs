@@ -75,7 +75,7 @@ impl Search {
     ) -> Result<Self> {
         let (plan, size) = (Plan::new(code)?, ladder.list_size);
         let needs_list = size > 1 || ladder.confidence || plan.feedback.is_some();
-        let list = || vectorized!(back_end, |V| List::new::<V>(&plan, size));
+        let list = || vectorized!(back_end.for_list(size), |V| List::new::<V>(&plan, size));
         Ok(Self {
             back_end,
             loader,
@@ -169,7 +169,9 @@ impl Search {
     fn decode(&mut self, problem: Problem, rung: Rung) {
         self.used_list = !self.is_sc(rung);
         let stays_in_bytes = !self.used_list && self.plan.len() >= sc::MIN_LEN_IN_BYTES;
-        vectorized!(self.back_end, |V| match (problem.soft, self.loader.arithmetic) {
+        let back_end =
+            if self.used_list { self.back_end.for_list(rung.size) } else { self.back_end };
+        vectorized!(back_end, |V| match (problem.soft, self.loader.arithmetic) {
             (Soft::Bytes(soft), Arithmetic::MinSum) if stays_in_bytes => {
                 self.decode_bytes::<V>(problem, soft)
             }

@@ -108,6 +108,18 @@ impl BackEnd {
         )
     }
 
+    /// The back end for a list of `size`. On AVX-512 a list of 8 would leave half of the lanes idle,
+    /// and take half as long again as on AVX2.
+    pub(crate) fn for_list(self, size: usize) -> Self {
+        match (self.0, size) {
+            #[cfg(target_arch = "x86_64")]
+            (InstructionSet::Avx512, ..=8) => {
+                Self::available().find(|set| set.0 == InstructionSet::Avx2).unwrap_or(self)
+            }
+            _ => self,
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn instruction_set(self) -> InstructionSet {
         self.0

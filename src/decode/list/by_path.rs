@@ -60,8 +60,12 @@ pub(super) fn go_right<V: Vector, A: Steps>(
         match half / V::LANES {
             1 => single_right_runs::<V, A>(beliefs, runs, origins, words, child),
             2 => short_right_runs::<V, A, 1>(beliefs, runs, origins, words, child, grandchild),
-            4 if const { V::LANES <= 8 } => short_right_runs::<V, A, 2>(beliefs, runs, origins, words, child, grandchild),
-            8 if const { V::LANES <= 4 } => short_right_runs::<V, A, 4>(beliefs, runs, origins, words, child, grandchild),
+            4 if const { V::LANES <= 8 } => {
+                short_right_runs::<V, A, 2>(beliefs, runs, origins, words, child, grandchild)
+            }
+            8 if const { V::LANES <= 4 } => {
+                short_right_runs::<V, A, 4>(beliefs, runs, origins, words, child, grandchild)
+            }
             // The shortest of the others are many, and quicker with a known length.
             8 => right_runs::<V, A>(beliefs, 8, runs, origins, words, child, grandchild),
             len => right_runs::<V, A>(beliefs, len, runs, origins, words, child, grandchild),
