@@ -114,6 +114,52 @@ fn silence_and_nonsense_fail_and_nan_is_an_error() {
     }
 }
 
+/// The result of each frame, which must be the same alone and in a batch.
+fn checks(decoder: &mut Decoder, frames: &[[f32; 256]], label: &str) -> Vec<Result<Check, Error>> {
+    let mut each = vec![Ok(Check::Failed); frames.len()];
+    decoder
+        .decode_batch(frames.as_flattened(), &mut vec![0; frames.len() * 100], &mut each)
+        .unwrap();
+    for (frame, check) in frames.iter().zip(&each) {
+        assert_eq!(&decoder.decode(frame, &mut [0; 100]), check, "{label}");
+    }
+    each
+}
+
+/// Unknown bits come out as zeros, whose CRC is right. So only the count of known values can fail them.
+#[test]
+fn a_frame_needs_as_many_known_values_as_its_message_has_bits() {
+    let counts = [99, 100, 256, 98, 101, 0, 99, 100].repeat(2);
+    let expected: Vec<_> =
+        counts.iter().map(|&it| Ok(if it < 100 { Check::Failed } else { Check::Passed })).collect();
+    let layouts: [fn(usize) -> usize; 2] = [|at| at, |at| at % 128 * 2 + at / 128];
+    for input in [Input::Soft, Input::Llr, Input::Theta] {
+        with_each_decoder(input, |decoder, label| {
+            for rank in layouts {
+                let frame =
+                    |&known| std::array::from_fn(|at| if rank(at) < known { 30.0 } else { 0.0 });
+                let frames: Vec<_> = counts.iter().map(frame).collect();
+                assert_eq!(checks(decoder, &frames, label), expected, "{label}");
+            }
+        });
+    }
+}
+
+#[test]
+fn a_nan_is_found_at_any_position_and_spoils_no_neighbour() {
+    let mut frames = vec![[0.9; 256]; 3 * 256];
+    let mut expected = vec![Ok(Check::Passed); frames.len()];
+    for index in 0..256 {
+        frames[3 * index][index] = if index % 5 < 2 { f32::NAN } else { -f32::NAN };
+        expected[3 * index] = Err(Error::NotANumber { name: "soft", index });
+    }
+    for input in [Input::Soft, Input::Llr, Input::Theta] {
+        with_each_decoder(input, |decoder, label| {
+            assert_eq!(checks(decoder, &frames, label), expected, "{label}");
+        });
+    }
+}
+
 /// On a random frozen set, the weakest free bits have a θ that is lost beside 1, or underflows.
 #[test]
 fn a_list_returns_signs_that_are_a_codeword() {
