@@ -96,7 +96,7 @@ impl List {
     ) {
         let is_plain = !job.is_flawless && !job.is_tallied && job.plan.feedback.is_none();
         match job.list_size.next_power_of_two().div_ceil(V::LANES) {
-            1 if const { is_unrolled::<V, A>() } && is_plain => {
+            1 if const { is_unrolled::<V, A>() && V::LANES == 8 } && is_plain => {
                 self.walk::<V, _, A>(Fixed::<1, true>, job, beliefs, scratch)
             }
             1 if const { most_fixed::<V>() >= 1 } => {
