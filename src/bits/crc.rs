@@ -138,12 +138,15 @@ impl CrcTables {
     /// The register after the lowest `count` bits of `word`, 1 to 64 of them.
     #[inline(always)]
     pub(crate) fn update(&self, register: u32, word: u64, count: usize) -> u32 {
-        let bytes = ((word ^ u64::from(register)) << (64 - count)).to_le_bytes();
-        let shifted = register.unbounded_shr(count as u32);
-        self.tables[..8]
-            .iter()
-            .zip(bytes)
-            .fold(shifted, |sum, (table, byte)| sum ^ table[usize::from(byte)])
+        let half = |tables: &[[u32; 256]], half: u32| {
+            let [a, b, c, d] = half.to_le_bytes().map(usize::from);
+            (tables[0][a] ^ tables[1][b]) ^ (tables[2][c] ^ tables[3][d])
+        };
+        // The register reaches only the first half of a whole word, so the other need not wait for it.
+        let word = (word ^ u64::from(register)) << (64 - count);
+        half(&self.tables[4..8], (word >> 32) as u32)
+            ^ half(&self.tables, word as u32)
+            ^ register.unbounded_shr(count as u32)
     }
 
     /// The register after the first `len` of `bits`. In a kernel its lookups would be compiled to
@@ -151,13 +154,7 @@ impl CrcTables {
     #[inline(never)]
     pub(crate) fn checksum(&self, mut register: u32, bits: &Bits, len: usize) -> u32 {
         for &word in &bits.words()[..len / 64] {
-            // The register reaches only the first four bytes, so the others need not wait for it.
-            let half = |tables: &[[u32; 256]], half: u32| {
-                let [a, b, c, d] = half.to_le_bytes().map(usize::from);
-                (tables[0][a] ^ tables[1][b]) ^ (tables[2][c] ^ tables[3][d])
-            };
-            register = half(&self.tables[4..8], (word >> 32) as u32)
-                ^ half(&self.tables, word as u32 ^ register);
+            register = self.update(register, word, 64);
         }
         match len % 64 {
             0 => register,
