@@ -61,17 +61,18 @@ impl Ladder {
         Rung { size: 1, is_tallied: self.confidence || !self.trusts(checks) }
     }
 
-    /// The attempt after one of `size`. Where the checks are trusted, its odds could only help to give
-    /// up on noise.
-    pub(super) fn after(self, size: usize, checks: Checks, soft: Soft) -> Option<Rung> {
-        let next = (4 * size).max(FIRST_LIST).min(self.list_size);
-        let may_stop_early = || {
-            self.is_exact
-                && next < self.list_size
-                && (!self.trusts(checks) || soft.is_shaped_like_noise())
-        };
-        (size < self.list_size)
-            .then(|| Rung { size: next, is_tallied: self.confidence || may_stop_early() })
+    /// The size of the list after one of `size`.
+    pub(super) fn after(self, size: usize) -> Option<usize> {
+        (size < self.list_size).then(|| (4 * size).max(FIRST_LIST).min(self.list_size))
+    }
+
+    /// A later attempt. Where the checks are trusted, its odds could only help to give up on noise.
+    pub(super) fn rung(self, size: usize, checks: Checks, soft: Soft) -> Rung {
+        let is_tallied = self.confidence
+            || self.is_exact
+                && size < self.list_size
+                && (!self.trusts(checks) || soft.is_shaped_like_noise());
+        Rung { size, is_tallied }
     }
 
     /// Whether a path that passes is taken as right, with no need for odds. The longer the list, the
@@ -81,10 +82,9 @@ impl Ladder {
         !self.is_exact || checks.has_outer || checks.crc_bits >= enough.into()
     }
 
-    /// Whether an attempt that left these odds should be followed by `next`.
-    pub(super) fn climbs(self, problem: Problem, odds: &Odds, passed: bool, next: Rung) -> bool {
-        let is_sure =
-            self.trusts(problem.checks) || odds.dropped() <= DOUBT_PER_PATH * next.size as f64;
+    /// Whether an attempt that left these odds should be followed by a list of `next`.
+    pub(super) fn climbs(self, problem: Problem, odds: &Odds, passed: bool, next: usize) -> bool {
+        let is_sure = self.trusts(problem.checks) || odds.dropped() <= DOUBT_PER_PATH * next as f64;
         let could_be_surer = odds.confidence() < self.min_confidence
             && odds.confidence() >= self.min_confidence * (1.0 - odds.dropped());
         (!(passed && is_sure) || could_be_surer) && !is_noise(problem, odds.evidence(), next)
@@ -94,10 +94,10 @@ impl Ladder {
 /// A frame that a longer list would save can have as little evidence as noise, above all when its
 /// scale is too large. So its magnitudes must look like noise too. Where they would show even the
 /// weakest signal that the code can take, it is enough that the evidence does not speak for one.
-fn is_noise(problem: Problem, evidence: f64, next: Rung) -> bool {
+fn is_noise(problem: Problem, evidence: f64, next: usize) -> bool {
     let n = problem.soft.len() as f64;
     let rate = problem.code.framing().data_len() as f64 / n;
     let magnitudes_tell = n * rate.powi(4) >= 50.0;
-    let least = if magnitudes_tell { 3.0 } else { EVIDENCE_PER_PATH + (next.size as f64).log2() };
-    next.size > FIRST_LIST && evidence < least && problem.soft.is_shaped_like_noise()
+    let least = if magnitudes_tell { 3.0 } else { EVIDENCE_PER_PATH + (next as f64).log2() };
+    next > FIRST_LIST && evidence < least && problem.soft.is_shaped_like_noise()
 }

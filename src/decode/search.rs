@@ -120,20 +120,18 @@ impl Search {
                 (rank == 0 || problem.may_pass(&self.codeword))
                     && accept(&self.codeword, Offer::ToChoose)
             });
+            let mut next = self.ladder.after(rung.size).filter(|_| is_heard);
             let is_settled = chosen.is_some() && self.ladder.trusts(checks);
-            let is_weighed = rung.is_tallied && (self.ladder.confidence || !is_settled);
-            let mut next = None;
-            if is_heard && (is_weighed || !is_settled) {
-                next = self.ladder.after(rung.size, checks, problem.soft);
-            }
-            if is_weighed {
+            if rung.is_tallied && (self.ladder.confidence || !is_settled) {
                 self.weigh(problem, chosen, accept);
                 next = next.filter(|&next| {
                     self.ladder.climbs(problem, &self.odds, chosen.is_some(), next)
                 });
+            } else if is_settled {
+                next = None;
             }
             match (next, chosen) {
-                (Some(next), _) => rung = next,
+                (Some(size), _) => rung = self.ladder.rung(size, checks, problem.soft),
                 (None, Some(_)) => return Ok(Check::Passed),
                 (None, None) => {
                     self.select(0, offset);

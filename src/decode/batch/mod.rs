@@ -174,9 +174,9 @@ impl Decoder {
             Sink::whole(message, format).write::<V>(&framer.message);
             code.crc().is_none() || matches && frame == Frame::Usable
         });
-        let checks = Test::Crc.checks(code);
-        match (!passed).then(|| search.ladder.after(1, checks, soft)).flatten() {
-            Some(rung) => {
+        match search.ladder.after(1).filter(|_| !passed) {
+            Some(size) => {
+                let rung = search.ladder.rung(size, Test::Crc.checks(code), soft);
                 self.decode_frame(soft, Some(rung), Test::Crc, Sink::whole(message, format))
             }
             None => Ok(Check::of(passed)),
