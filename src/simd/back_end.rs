@@ -113,8 +113,10 @@ impl BackEnd {
     pub(crate) fn for_list(self, size: usize) -> Self {
         match (self.0, size) {
             #[cfg(target_arch = "x86_64")]
-            (InstructionSet::Avx512, ..=8) => {
-                Self::available().find(|set| set.0 == InstructionSet::Avx2).unwrap_or(self)
+            (InstructionSet::Avx512, ..=8)
+                if InstructionSet::Avx2.is_built() && super::avx2::is_available() =>
+            {
+                Self(InstructionSet::Avx2)
             }
             _ => self,
         }
