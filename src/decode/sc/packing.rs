@@ -105,6 +105,7 @@ pub(in crate::decode) struct InLanes<const SIGNS: u32, const RUN: usize>;
 impl<const SIGNS: u32, const RUN: usize> Packing for InLanes<SIGNS, RUN> {
     type Word<V: Vector> = V;
     const RUN: usize = RUN;
+    /// Batches have runs of eight, and one frame in bytes has runs of four.
     const IS_SIDE_BY_SIDE: bool = RUN == 8;
 
     /// Only the most reliable nodes are settled in all frames at once.
