@@ -31,6 +31,12 @@ impl Vector for Avx512 {
         instructions!(_mm512_set1_epi32(bits as i32))
     }
 
+    /// The compiler sees through no constant of more than 32 bytes, and would not know these.
+    #[inline(always)]
+    fn indices() -> Self {
+        instructions!(_mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
+    }
+
     methods! {
         mul_add(a, b, c) => _mm512_fmadd_ps(cast(a), cast(b), cast(c)),
         min_abs(a, b) => _mm512_range_ps::<0b1010>(cast(a), cast(b)),
@@ -52,6 +58,11 @@ impl Vector for Avx512 {
         select_i8(sign, set, clear) => _mm512_mask_blend_epi8(_mm512_movepi8_mask(sign), clear, set),
         permute(a, indices) => _mm512_permutexvar_epi32(indices, a),
         permute_pair(low, high, indices) => _mm512_permutex2var_epi32(low, indices, high),
+    }
+
+    #[inline(always)]
+    fn choose(self, pair: &[u32; 2]) -> Self {
+        instructions!(_mm512_permutevar_ps(cast(_mm512_set1_epi64(cast(*pair))), self.0))
     }
 
     #[inline(always)]
