@@ -67,6 +67,8 @@ pub(super) trait Lanes<V: Vector>: Copy {
     /// dearer it is to [`pick`](Self::pick) from them.
     const LONGEST_SPLIT: usize = match Self::FIXED {
         Some(1) => usize::MAX,
+        // Sixteen lanes pick from two vectors in one instruction.
+        Some(2) if V::LANES == 16 => usize::MAX,
         Some(2) => 16,
         _ if V::LANES > 8 => V::LANES,
         _ => 8,

@@ -189,9 +189,9 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     ) -> L::Row {
         let (child, scratch) = scratch.split_at_mut(self.len(half));
         let (left, right) = decisions.split_at_mut(decisions.len() / 2);
-        by_path::go_left::<V, A>(beliefs, half * V::LANES, 1, child);
+        by_path::go_left::<V, A>(beliefs, half * V::LANES, self.lanes.vectors(), child);
         let first = self.by_lane(2 * node, half, child, scratch, left);
-        go_right_in_one_group::<V, A>(beliefs, first[0], left, child);
+        go_right_by_lane::<V, L, A>(self.lanes, beliefs, &first, left, child);
         let second = self.by_lane(2 * node + 1, half, child, scratch, right);
         self.merge(left, right, &second);
         self.lanes.follow(&first, &second)
@@ -209,23 +209,29 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     }
 }
 
-/// The right step of a long node by lane, for a list that fits one vector.
+/// The right step of a long node by lane, for a list of one or two groups.
 #[inline(always)]
-fn go_right_in_one_group<V: Vector, A: Weights>(
+fn go_right_by_lane<V: Vector, L: Lanes<V>, A: Weights>(
+    lanes: L,
     beliefs: &[V],
-    origins: V,
+    origins: &[V],
     decided: &[V],
     child: &mut [V],
 ) {
-    let (a, b) = beliefs.as_chunks::<WORD>().0.split_at(decided.len());
-    let children = child.as_chunks_mut::<WORD>().0.iter_mut().zip(decided);
-    for ((child, &decided), (a, b)) in children.zip(a.iter().zip(b)) {
-        let mut bits = decided;
+    let (last, words) = (lanes.vectors() - 1, decided.len() / lanes.vectors());
+    let (beliefs, child) = (beliefs.as_chunks::<WORD>().0, child.as_chunks_mut::<WORD>().0);
+    for (word, decided) in decided.chunks_exact(lanes.vectors()).enumerate() {
+        let a = [&beliefs[word], &beliefs[2 * words * last + word]];
+        let b = [&beliefs[words + word], &beliefs[2 * words * last + words + word]];
+        let mut bits = row!(lanes, |v| decided[v]);
         for four in (0..WORD / 4).rev() {
             unrolled!(for step in 0..4, {
                 let i = 4 * four + 3 - step;
-                let (a, b) = (a[i].loaded().permute(origins), b[i].loaded().permute(origins));
-                (child[i], bits) = (A::right(a, b, bits), bits << 1);
+                let (a, b) = ([a[0][i], a[1][i]], [b[0][i], b[1][i]]);
+                for v in 0..lanes.vectors() {
+                    let (a, b) = (lanes.pick(&a, origins[v]), lanes.pick(&b, origins[v]));
+                    (child[v * words + word][i], bits[v]) = (A::right(a, b, bits[v]), bits[v] << 1);
+                }
             });
         }
     }

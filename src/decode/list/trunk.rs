@@ -92,7 +92,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     /// holds unless most lanes are idle.
     #[inline(always)]
     fn is_all_by_lane(&self) -> bool {
-        L::LONGEST_SPLIT == usize::MAX && 4 * self.runs > V::LANES
+        L::LONGEST_SPLIT == usize::MAX && (V::LANES == 16 || 4 * self.runs > V::LANES)
     }
 
     #[inline(always)]
@@ -189,11 +189,13 @@ impl<'a, V: Vector> Outcomes<'a, V> {
     ) {
         compiled!(V, move {
             let pairs: &[[[u32; 2]; WORD]] = cast_slice(self.0);
-            let words = decisions.len();
-            for (word, child) in child.as_chunks_mut::<WORD>().0.iter_mut().enumerate() {
-                let (a, b) = (&pairs[word], &pairs[words + word]);
-                let (mut of_a, mut of_b) = (sibling[word], sibling[words + word]);
-                let mut decided = decisions[word];
+            let words = pairs.len() / 2;
+            let groups = decisions.len() >> words.trailing_zeros();
+            for (index, child) in child.as_chunks_mut::<WORD>().0.iter_mut().enumerate() {
+                let (group, word) = (index >> words.trailing_zeros(), index & (words - 1));
+                let (a, b, at) = (&pairs[word], &pairs[words + word], word * groups + group);
+                let (mut of_a, mut of_b) = (sibling[at], sibling[decisions.len() + at]);
+                let mut decided = decisions[at];
                 for four in 0..WORD / 4 {
                     unrolled!(for step in 0..4, {
                         let i = 4 * four + step;
