@@ -12,7 +12,6 @@ pub(super) struct Harvest {
     runs: Vec<Run>,
     /// What the frozen values add to the data of a systematic code.
     offset: Option<Bits>,
-    data_rows: Buffer,
     /// The data of the frames, one after the other.
     frames: Buffer,
     /// The number of bytes from one of them to the next.
@@ -54,15 +53,14 @@ impl Harvest {
             is_systematic: block.systematic,
             runs,
             offset: block.offset.as_ref().filter(|_| block.systematic).map(at_free).transpose()?,
-            data_rows: Buffer::new::<u8>(stride * width)?,
             frames: Buffer::new::<u8>(stride * width)?,
             stride,
         })
     }
 
-    /// Takes the codewords in `rows` of `VECTORS`, and spoils them.
+    /// Takes the codewords in `rows` of `VECTORS`, and spoils them. `room` has a vector for each position.
     #[inline(always)]
-    pub(super) fn reap<V: Vector, const VECTORS: usize>(&mut self, rows: &mut [V]) {
+    pub(super) fn reap<V: Vector, const VECTORS: usize>(&mut self, rows: &mut [V], room: &mut [V]) {
         compiled!(V, {
             if !self.is_systematic {
                 for row in rows.iter_mut() {
@@ -71,7 +69,9 @@ impl Harvest {
                 transform_vectors(rows, VECTORS);
             }
             let rows = rows.as_chunks::<VECTORS>().0;
-            let data = self.data_rows.view_mut::<V>().as_chunks_mut::<VECTORS>().0;
+            let data = room[..self.stride / 4 * VECTORS].as_chunks_mut::<VECTORS>().0;
+            data[self.runs.last().map_or(0, |run| usize::from(run.to) / 32)..]
+                .fill([V::zeroed(); VECTORS]);
             let mut row = [V::zeroed(); VECTORS];
             for &Run { from, to, mask } in &self.runs {
                 let (from, to) = (usize::from(from), usize::from(to));

@@ -7,7 +7,7 @@ use crate::decode::arithmetic::{MinSum, Theta};
 use crate::decode::sc::Workspace;
 use crate::decode::search::Search;
 use crate::decode::soft::{Bytes, Frame, Soft};
-use crate::simd::{Buffer, FloatMode, LINE_BYTES, Vector, vectorized};
+use crate::simd::{FloatMode, LINE_BYTES, Vector, vectorized};
 use crate::{Code, Result};
 
 /// Longer frames leave the cache when they lie side by side, and are faster one by one.
@@ -15,8 +15,6 @@ const LONGEST: usize = 4096;
 
 pub(crate) struct Batch {
     memory: Workspace,
-    /// What SC decided for the last group.
-    rows: Buffer,
     pub(super) harvest: Harvest,
     pub(super) frames: [Frame; LINE_BYTES],
 }
@@ -31,7 +29,6 @@ impl Batch {
         let width = vectorized!(search.back_end, |V| size_of::<V>());
         Ok(Some(Self {
             memory: Workspace::new(len * width)?,
-            rows: Buffer::new::<u8>(len / 8 * width)?,
             harvest: Harvest::new(code, len, width)?,
             frames: [Frame::Silent; LINE_BYTES],
         }))
@@ -59,31 +56,31 @@ impl Batch {
     fn decode_floats<V: Vector>(&mut self, code: &Code, search: &Search, soft: Soft) {
         let _mode = FloatMode::flushing();
         let len = search.plan.len();
-        let memory = self.memory.of::<V>(len);
+        let mut memory = self.memory.of::<V>(len);
         let frames = &mut self.frames[..V::LANES.min(soft.len() / code.n())];
         search.loader.load_side_by_side(code, soft, memory.beliefs, memory.scratch, frames);
-        let words = match search.loader.arithmetic {
+        match search.loader.arithmetic {
             Arithmetic::Theta => memory.many_frames::<Theta>(&search.plan),
             Arithmetic::MinSum => memory.many_frames::<MinSum>(&search.plan),
-        };
-        let rows = &mut self.rows.view_mut()[..len / 32];
-        transpose::float_decisions(words, rows);
-        self.harvest.reap::<V, 1>(rows);
+        }
+        let rows = &mut memory.scratch[..len / 32];
+        transpose::float_decisions(memory.words, rows);
+        self.harvest.reap::<V, 1>(rows, memory.beliefs);
     }
 
     #[inline(always)]
     fn decode_bytes<V: Vector>(&mut self, code: &Code, search: &Search, soft: Bytes, count: usize) {
         let (len, offset) = (search.plan.len(), code.block().offset.as_ref());
-        let memory = self.memory.of::<V>(len);
+        let mut memory = self.memory.of::<V>(len);
         let rows = memory.scratch.chunks_exact_mut(len / size_of::<V>()).zip(&mut self.frames);
         for (lane, (row, frame)) in rows.take(count).enumerate() {
             let soft = soft.part(lane * code.n(), code.n());
             *frame = search.loader.load_bytes(code, soft, offset, row, memory.beliefs);
         }
         transpose::bytes(memory.scratch, memory.beliefs);
-        let words = memory.many_frames_in_bytes(&search.plan);
-        let rows = self.rows.view_mut();
-        transpose::byte_decisions(words, rows);
-        self.harvest.reap::<V, 4>(rows);
+        memory.many_frames_in_bytes(&search.plan);
+        let rows = &mut memory.scratch[..len / 8];
+        transpose::byte_decisions(memory.words, rows);
+        self.harvest.reap::<V, 4>(rows, memory.beliefs);
     }
 }

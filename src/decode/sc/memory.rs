@@ -31,5 +31,5 @@ pub(in crate::decode) struct Memory<'a, V> {
     pub(in crate::decode) beliefs: &'a mut [V],
     /// As long as `beliefs`. With floats, it starts with their left child.
     pub(in crate::decode) scratch: &'a mut [V],
-    pub(super) words: &'a mut [V],
+    pub(in crate::decode) words: &'a mut [V],
 }

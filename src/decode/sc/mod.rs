@@ -35,9 +35,9 @@ type Word<V, S> = <<S as Stage>::Packing as Packing>::Word<V>;
 /// The shortest frame that `one_frame_in_bytes` takes: four of the widest vectors.
 pub(super) const MIN_LEN_IN_BYTES: usize = 256;
 
-impl<'a, V: Vector> Memory<'a, V> {
+impl<V: Vector> Memory<'_, V> {
     #[inline(always)]
-    pub(super) fn one_frame<A: Weights>(self, plan: &Plan, codeword: &mut [u64]) {
+    pub(super) fn one_frame<A: Weights>(mut self, plan: &Plan, codeword: &mut [u64]) {
         if const { V::LANES == 8 } {
             let words = self.walk::<OneFrameByEight<A>>(plan);
             return codeword.copy_from_slice(words);
@@ -52,7 +52,7 @@ impl<'a, V: Vector> Memory<'a, V> {
     }
 
     #[inline(always)]
-    pub(super) fn one_frame_in_bytes(self, plan: &Plan, codeword: &mut [u64]) {
+    pub(super) fn one_frame_in_bytes(mut self, plan: &Plan, codeword: &mut [u64]) {
         go_left::<V, OneFrameInBytes>(self.beliefs, self.scratch);
         let words = self.walk::<OneFrameInBytes>(plan);
         for (bits, &word) in codeword.chunks_exact_mut(V::LANES / 4).zip(words) {
@@ -63,20 +63,20 @@ impl<'a, V: Vector> Memory<'a, V> {
         }
     }
 
-    /// Returns a word for every eight positions.
+    /// Leaves a word for every eight positions.
     #[inline(always)]
-    pub(super) fn many_frames<A: Steps>(self, plan: &Plan) -> &'a [V] {
-        self.walk::<ManyFrames<A, SIGN>>(plan)
+    pub(super) fn many_frames<A: Steps>(&mut self, plan: &Plan) {
+        self.walk::<ManyFrames<A, SIGN>>(plan);
     }
 
     #[inline(always)]
-    pub(super) fn many_frames_in_bytes(self, plan: &Plan) -> &'a [V] {
+    pub(super) fn many_frames_in_bytes(&mut self, plan: &Plan) {
         go_left::<V, ManyFramesInBytes>(self.beliefs, self.scratch);
-        self.walk::<ManyFramesInBytes>(plan)
+        self.walk::<ManyFramesInBytes>(plan);
     }
 
     #[inline(always)]
-    fn walk<S: Stage>(self, plan: &Plan) -> &'a [Word<V, S>] {
+    fn walk<S: Stage>(&mut self, plan: &Plan) -> &[Word<V, S>] {
         let words = &mut cast_slice_mut(self.words)[..self.beliefs.len() / S::Packing::RUN];
         decode::<V, S>(plan, 1, self.beliefs, self.scratch, words);
         words
