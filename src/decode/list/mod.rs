@@ -54,8 +54,8 @@ pub(super) struct Job<'a> {
 const fn most_fixed<V: Vector>() -> usize {
     match V::LANES {
         _ if !V::PERMUTES => 0,
-        8 => 4,
-        _ => 2,
+        4 => 2,
+        _ => 4,
     }
 }
 

@@ -132,7 +132,7 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         self.word_or_leaf(node, size, turned, scratch, decisions)
     }
 
-    /// The same for beliefs that lie by lane, in a list that fits one vector.
+    /// The same for beliefs that lie by lane, in a list of one or two groups.
     #[inline(always)]
     pub(super) fn by_lane(
         &mut self,

@@ -88,8 +88,8 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         self.merge(sibling, decisions, &second);
     }
 
-    /// Within one vector a path is as quickly followed by lane, which saves turning the leaves. That
-    /// holds unless most lanes are idle.
+    /// Where one instruction picks a lane, a path is as quickly followed by lane, which saves turning
+    /// the leaves. That holds unless most lanes are idle, and sixteen get no such short list.
     #[inline(always)]
     fn is_all_by_lane(&self) -> bool {
         L::LONGEST_SPLIT == usize::MAX && (V::LANES == 16 || 4 * self.runs > V::LANES)
@@ -179,7 +179,7 @@ impl<'a, V: Vector> Outcomes<'a, V> {
         })
     }
 
-    /// The same for one group of paths that lie by lane.
+    /// The same for paths that lie by lane.
     #[inline(always)]
     fn by_lane<A: Steps, const IS_RIGHT: bool>(
         self,

@@ -5,7 +5,7 @@ use crate::decode::list::lanes::{Lanes, row};
 use crate::simd::{SIGN, Vector, unrolled};
 
 /// The bits of a weight that every fork keeps. The others may make way for a lane.
-pub(in crate::decode::list) const KEY: u32 = !0 << 6;
+pub(in crate::decode::list) const KEY: u32 = !0 << 7;
 
 pub(in crate::decode::list) struct Sorted<V: Vector, L: Lanes<V>> {
     lanes: L,
@@ -122,6 +122,7 @@ fn sort<V: Vector, const VECTORS: usize>(row: &mut [V], width: usize) {
         8: 7 2 1;
         16: 15 4 2 1;
         32: 31 8 4 2 1;
+        64: 63 16 8 4 2 1;
     }
 }
 
