@@ -113,7 +113,7 @@ impl Decoder {
 impl Path<'_> {
     /// Its probability, given that the list holds the word that was sent, and before any check.
     ///
-    /// With θ arithmetic on true LLRs or θ this is exact, but for rounding of about 1e-6.
+    /// With θ arithmetic on true LLRs or θ this is exact, but for rounding in the fourth digit.
     pub fn probability(&self) -> f64 {
         self.probability
     }
