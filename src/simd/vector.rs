@@ -9,6 +9,20 @@ pub(crate) const SIGN: u32 = 1 << 31;
 /// Those of its four bytes.
 pub(crate) const BYTE_SIGNS: u32 = 0x8080_8080;
 
+/// The indices of the ones in each byte.
+static ONES: [[u32; 8]; 256] = {
+    let (mut table, mut byte) = ([[0; 8]; 256], 0);
+    while byte < 256 {
+        let (mut rest, mut at) = (byte, 0);
+        while rest != 0 {
+            table[byte][at] = rest.trailing_zeros();
+            (rest, at) = (rest & (rest - 1), at + 1);
+        }
+        byte += 1;
+    }
+    table
+};
+
 /// A register of 32-bit lanes. The operation decides whether they are floats, integers or bytes:
 /// `+ - * /` are those of `f32`, and `& | ^ << >>` those of `u32`.
 ///
@@ -183,6 +197,12 @@ pub(crate) trait Vector:
     fn permute_pair(self, high: Self, indices: Self) -> Self {
         let is_high = indices << (31 - Self::LANES.ilog2() as usize);
         is_high.select(high.permute(indices), self.permute(indices))
+    }
+
+    /// Starts with the lanes whose bit is set in `set`. The others hold anything.
+    #[inline(always)]
+    fn compress(self, set: u32) -> Self {
+        self.permute(Self::load(&ONES[set as usize % ONES.len()]))
     }
 
     /// Lane `i` takes lane `indices[i]` of `table`, or its last if there is none such.

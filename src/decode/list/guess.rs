@@ -7,17 +7,13 @@
 //! Doubts and their costs stay in the lanes of the beliefs, so that no fork waits for them.
 
 use super::doubts::{Likeliest, next_weakest};
-use super::fork::{self, Fork, POSITION};
+use super::fork::{self, Fork, ORIGIN, POSITION};
 use super::lanes::{Lanes, group, row};
 use super::tally::{other_even_words, other_free_words};
 use super::tree::{WORD, Walk};
 use super::weights::charge;
 use crate::decode::arithmetic::Weights;
 use crate::simd::{SIGN, Vector};
-
-/// A *trail* is what a path knows of itself within a leaf: its origin in these bits, then the position
-/// that it may flip next, and at the sign whether its bits so far have odd parity.
-const ORIGIN: u32 = (1 << POSITION) - 1;
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     /// Decodes such a leaf into `decisions`, and returns the origins.
@@ -59,8 +55,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         // The first fork is needed so often that asking would cost more.
         for _ in 0..free.min(self.list_size - 1) {
             let fork = self.fork(&mut weights, others);
-            fork.carry_trails(&mut trails);
-            fork.carry_decisions(decisions, &trails);
+            fork.carry_guesses(&mut trails, decisions);
             if tally_unit.is_some() {
                 gained = gained + fork.gain(&weights, &self.unused);
             }
@@ -83,22 +78,22 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 break;
             }
 
-            let mut if_odd = lanes.blank();
-            let if_even = row!(lanes, |v| {
-                if !even_parity {
-                    return placed(guesses[v], weakest[v], positions);
-                }
-                if_odd[v] = placed(A::join(guesses[v], restore_anchor[v]), weakest[v], positions);
-                placed(A::join(guesses[v], flip_anchor[v]), weakest[v], positions)
-            });
-            others = row!(lanes, |v| {
-                let mut cost = lanes.pick(&if_even, trails[v]);
+            let [mut if_even, mut if_odd] = [lanes.blank(), lanes.blank()];
+            for v in 0..lanes.vectors() {
+                let (mut even, mut odd) = (guesses[v], guesses[v]);
                 if even_parity {
-                    cost = trails[v].select(lanes.pick(&if_odd, trails[v]), cost);
+                    (even, odd) = (A::join(even, flip_anchor[v]), A::join(odd, restore_anchor[v]));
                 }
-                trails[v] = trails[v] & V::splat(SIGN | ORIGIN) | (cost & positions) << POSITION;
-                charge::<V, A>(weights[v], cost)
-            });
+                if_even[v] = placed(even, weakest[v], positions);
+                if_odd[v] = placed(odd, weakest[v], positions);
+            }
+            others = row!(lanes, |_| A::cost_of_guess(V::zeroed()));
+            fork.pick_costs([&if_even, &if_odd], &trails, &mut others);
+            for v in 0..lanes.vectors() {
+                trails[v] =
+                    trails[v] & V::splat(SIGN | ORIGIN) | (others[v] & positions) << POSITION;
+                others[v] = charge::<V, A>(weights[v], others[v]);
+            }
         }
         if let Some(unit) = tally_unit {
             self.tally.add_leaf(dropped, unit + (size - free) as isize, gained);

@@ -55,6 +55,12 @@ pub(super) fn group<V>(beliefs: &[V], size: usize, v: usize) -> &[V] {
     &beliefs[v * size..][..size]
 }
 
+/// The lanes of group `v`.
+#[inline(always)]
+pub(super) fn own_lanes<V: Vector>(v: usize) -> V {
+    V::indices() | V::splat((v * V::LANES) as u32)
+}
+
 pub(super) trait Lanes<V: Vector>: Copy {
     type Row: DerefMut<Target = [V]>;
     type Fork: Fork<V>;
@@ -92,7 +98,7 @@ pub(super) trait Lanes<V: Vector>: Copy {
     /// Where each lane comes among the paths. A list of L uses the first L.
     fn places(self) -> Self::Row;
     /// Keeps the heaviest of all paths and alternatives. `unused` marks the lanes past the list.
-    fn fork(self, weights: &mut [V], alternatives: &[V], unused: &[V]) -> Self::Fork;
+    fn fork(self, weights: &mut [V], alternatives: &mut [V], unused: &[V]) -> Self::Fork;
 
     /// See [`row!`].
     #[inline(always)]
@@ -112,7 +118,7 @@ pub(super) trait Lanes<V: Vector>: Copy {
     /// Each lane's index in the row.
     #[inline(always)]
     fn identity(self) -> Self::Row {
-        row!(self, |v| V::indices() | V::splat((v * V::LANES) as u32))
+        row!(self, |v| own_lanes(v))
     }
 
     #[inline(always)]
@@ -189,7 +195,7 @@ impl<V: Vector, const VECTORS: usize, const IS_PLAIN: bool> Lanes<V> for Fixed<V
     }
 
     #[inline(always)]
-    fn fork(self, weights: &mut [V], alternatives: &[V], unused: &[V]) -> Self::Fork {
+    fn fork(self, weights: &mut [V], alternatives: &mut [V], unused: &[V]) -> Self::Fork {
         Sorted::new::<VECTORS>(self, weights, alternatives, unused)
     }
 }

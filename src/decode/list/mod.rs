@@ -8,6 +8,7 @@ mod guess;
 mod lanes;
 mod leaves;
 mod pool;
+mod roll;
 mod tally;
 mod tree;
 mod trunk;
@@ -111,7 +112,12 @@ impl List {
             vectors => {
                 let mut memory = std::mem::take(&mut self.pool);
                 let pool = &Pool::new(memory.view_mut(), vectors);
-                self.walk::<V, _, A>(Long { pool, vectors }, job, beliefs, scratch);
+                self.walk::<V, _, A>(
+                    Long { pool, vectors, size: job.list_size },
+                    job,
+                    beliefs,
+                    scratch,
+                );
                 self.pool = memory;
             }
         }

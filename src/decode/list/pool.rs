@@ -19,6 +19,8 @@ pub(super) fn rows_for(len: usize) -> usize {
 pub(super) struct Long<'p, 'a, V> {
     pub(super) pool: &'p Pool<'a, V>,
     pub(super) vectors: usize,
+    /// The number of lanes that are used.
+    pub(super) size: usize,
 }
 
 pub(super) struct Pool<'a, V> {
@@ -83,8 +85,8 @@ impl<'p, 'a, V: Vector> Lanes<V> for Long<'p, 'a, V> {
     }
 
     #[inline(always)]
-    fn fork(self, weights: &mut [V], alternatives: &[V], unused: &[V]) -> Self::Fork {
-        compiled!(V, Cut::new(self, weights, alternatives, unused))
+    fn fork(self, weights: &mut [V], alternatives: &mut [V], unused: &[V]) -> Self::Fork {
+        compiled!(V, move Cut::new(self, self.size, weights, alternatives, unused))
     }
 }
 

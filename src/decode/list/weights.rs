@@ -82,8 +82,8 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             keep_first_ahead(weights);
         }
         match L::FIXED {
-            Some(2..) => compiled!(V, move lanes.fork(weights, &alternatives, unused)),
-            _ => lanes.fork(weights, &alternatives, unused),
+            Some(2..) => compiled!(V, move lanes.fork(weights, &mut alternatives, unused)),
+            _ => lanes.fork(weights, &mut alternatives, unused),
         }
     }
 }

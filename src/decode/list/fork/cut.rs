@@ -3,76 +3,103 @@
 //! The *cut* is a weight above which there are as many alternatives as there are paths below it.
 //! Those alternatives take the lanes of those paths, and every other path stays where it is.
 
-use std::ops::Deref;
+use std::hint::select_unpredictable;
+use std::ops::DerefMut;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{Fork, POSITION, largest, lightest};
-use crate::decode::list::lanes::{Lanes, row};
-use crate::decode::list::tree::WORD;
+use super::{Fork, ORIGIN, POSITION};
+use crate::decode::list::lanes::Lanes;
+use crate::decode::list::roll::Roll;
 use crate::simd::{SIGN, Vector};
 
 pub(in crate::decode::list) struct Cut<Row> {
-    /// The first `len` lanes of these list the parents of the alternatives that enter, and the lanes
-    /// that they take. No lane is in both, as no alternative outweighs its parent.
-    from: Row,
-    to: Row,
-    len: usize,
-    before: Row,
+    /// The parents of the alternatives that enter, and the lanes that they take. No lane is in both, as
+    /// no alternative outweighs its parent.
+    from: Roll<Row>,
+    to: Roll<Row>,
+    gain: f32,
 }
 
-impl<V: Vector, Row: Deref<Target = [V]>> Cut<Row> {
+impl<V: Vector, Row: DerefMut<Target = [V]>> Cut<Row> {
     #[inline(always)]
     pub(in crate::decode::list) fn new(
         lanes: impl Lanes<V, Row = Row>,
+        size: usize,
         weights: &mut [V],
-        alternatives: &[V],
+        alternatives: &mut [V],
         unused: &[V],
-    ) -> Self
-    where
-        Row: std::ops::DerefMut,
-    {
+    ) -> Self {
         let len = lanes.vectors();
         let (weights, alternatives, unused) =
-            (&mut weights[..len], &alternatives[..len], &unused[..len]);
-        let alternatives = row!(lanes, |v| alternatives[v].min(weights[v]));
-        // An unused lane is too heavy to be taken.
-        let kept = row!(lanes, |v| weights[v] | unused[v] >> 1);
-        let lowest = lightest(weights, unused).lane(0);
-        let highest = largest(&alternatives).fold(1, V::LANES, V::max).lane(0);
-        let cut = find_cut(&kept, &alternatives, lowest, highest);
+            (&mut weights[..len], &mut alternatives[..len], &unused[..len]);
+        let (mut lowest, mut highest, mut sum) = (V::splat(!0), V::zeroed(), V::zeroed());
+        for v in 0..len {
+            alternatives[v] = alternatives[v].min(weights[v]);
+            lowest = lowest.min(weights[v] | unused[v]);
+            highest = highest.max(alternatives[v]);
+            sum = sum.wrapping_add(weights[v] >> 10);
+        }
+        let lowest = lowest.fold(1, V::LANES, V::min).lane(0);
+        let highest = highest.fold(1, V::LANES, V::max).lane(0);
+        let mean = sum.fold(1, V::LANES, V::wrapping_add).lane(0) as f32 * (1024.0 / size as f32);
+        let spacing = (mean - lowest as f32) * (1.0 / size as f32);
+        let cut = find_cut(
+            lowest,
+            highest,
+            spacing,
+            #[inline(always)]
+            |cut| count_above(weights, cut) + count_above(alternatives, cut) - size as i32,
+        );
 
-        let (mut from, mut to) = (lanes.blank(), lanes.blank());
-        let mut entering = list_lanes(&alternatives, cut + 1..SIGN, cast_slice_mut(&mut from));
-        let mut leaving = list_lanes(&kept, 0..cut, cast_slice_mut(&mut to));
+        let level = V::splat(cut);
+        let mut from = Roll::of(
+            lanes.blank(),
+            #[inline(always)]
+            |v| level.less(alternatives[v]),
+        );
+        let mut to = Roll::of(
+            lanes.blank(),
+            #[inline(always)]
+            |v| (weights[v] | unused[v] >> 1).less(level),
+        );
         // Of the weights that equal the cut, as many change sides as the others need.
+        let (entering, leaving) = (from.lanes().len(), to.lanes().len());
         if leaving < entering {
-            leaving += list_lanes(&kept, cut..cut + 1, &mut cast_slice_mut(&mut to)[leaving..]);
+            to.top_up(entering, weights, cut);
         } else if entering < leaving {
-            entering +=
-                list_lanes(&alternatives, cut..cut + 1, &mut cast_slice_mut(&mut from)[entering..]);
+            from.top_up(leaving, alternatives, cut);
         }
 
-        let fork = Self { from, to, len: entering.min(leaving), before: kept };
-        let (weights, alternatives): (&mut [u32], &[u32]) =
-            (cast_slice_mut(weights), cast_slice(&alternatives));
+        let mut fork = Self { from, to, gain: 0.0 };
+        let (weights, alternatives): (&mut [f32], &[f32]) =
+            (cast_slice_mut(weights), cast_slice(alternatives));
+        let mut gain = 0.0;
         for (from, to) in fork.moves() {
+            gain += alternatives[from] - weights[to];
             weights[to] = alternatives[from];
         }
+        fork.gain = gain;
         fork
     }
 
     #[inline(always)]
-    fn moves(&self) -> impl Iterator<Item = (usize, usize)> {
-        let (from, to): (&[u32], &[u32]) = (cast_slice(&self.from), cast_slice(&self.to));
-        from[..self.len].iter().zip(to).map(|(&from, &to)| (from as usize, to as usize))
+    fn moves<'a>(&'a self) -> impl Iterator<Item = (usize, usize)>
+    where
+        V: 'a,
+    {
+        self.from
+            .lanes()
+            .iter()
+            .zip(self.to.lanes())
+            .map(|(&from, &to)| (from as usize, to as usize))
     }
 }
 
-impl<V: Vector, Row: Deref<Target = [V]>> Fork<V> for Cut<Row> {
+impl<V: Vector, Row: DerefMut<Target = [V]>> Fork<V> for Cut<Row> {
     #[inline(always)]
-    fn before(&self) -> &[V] {
-        &self.before
+    fn gain(&self, _: &[V], _: &[V]) -> V {
+        V::float(self.gain) & V::indices().less(V::splat(1))
     }
 
     #[inline(always)]
@@ -83,69 +110,85 @@ impl<V: Vector, Row: Deref<Target = [V]>> Fork<V> for Cut<Row> {
         }
     }
 
+    /// A leaf that guesses has one word.
     #[inline(always)]
-    fn carry_decisions(&self, decisions: &mut [V], trails: &[V]) {
+    fn carry_guesses(&self, trails: &mut [V], decisions: &mut [V]) {
+        let trails: &mut [u32] = cast_slice_mut(trails);
+        let words = &mut cast_slice_mut::<V, u32>(decisions)[..trails.len()];
+        for (from, to) in self.moves() {
+            let trail = trails[from];
+            (trails[to], words[to]) =
+                (trail ^ SIGN, words[from] ^ 1u32.wrapping_shl(trail >> POSITION));
+        }
+    }
+
+    /// A path whose alternative stayed out has no better one to come.
+    #[inline(always)]
+    fn pick_costs(&self, [if_even, if_odd]: [&[V]; 2], trails: &[V], costs: &mut [V]) {
         let trails: &[u32] = cast_slice(trails);
-        let words = cast_slice_mut::<V, u32>(decisions).chunks_exact_mut(trails.len());
-        for (first, word) in (0..).step_by(WORD).zip(words) {
-            for (from, to) in self.moves() {
-                let position = ((trails[to] & !SIGN) >> POSITION).wrapping_sub(first);
-                word[to] = word[from] ^ 1u32.unbounded_shl(position);
-            }
+        let (if_even, if_odd): (&[u32], &[u32]) = (cast_slice(if_even), cast_slice(if_odd));
+        let costs = &mut cast_slice_mut::<V, u32>(costs)[..trails.len()];
+        for (from, to) in self.moves() {
+            let origin = (trails[from] & ORIGIN) as usize;
+            let is_odd = trails[from] & SIGN != 0;
+            costs[select_unpredictable(is_odd, to, from)] = if_even[origin];
+            costs[select_unpredictable(is_odd, from, to)] = if_odd[origin];
         }
     }
 }
 
-/// The least weight from `low` to `high` at which the surplus is gone, or any at which it is zero.
+/// The least weight from `low` to `high` at which the `surplus` is gone, or any at which it is zero.
 ///
-/// The bits of a weight are nearly its logarithm, in which the surplus falls evenly. So most probes
-/// interpolate, and every third one halves the range, which bounds their number.
+/// The bits of a weight are nearly its logarithm, in which the surplus falls evenly, by about one for
+/// each `spacing`. So the probes go up from `low` until one is too high, and then interpolate. If that
+/// takes long, every second one halves the range.
 #[inline(always)]
-fn find_cut<V: Vector>(weights: &[V], alternatives: &[V], mut low: u32, mut high: u32) -> u32 {
-    let mut at_low = surplus(weights, alternatives, low);
+fn find_cut(mut low: u32, mut high: u32, mut spacing: f32, surplus: impl Fn(u32) -> i32) -> u32 {
+    let (mut at_low, mut at_high) = (surplus(low), 0);
     if at_low <= 0 {
         return low;
     }
-    let mut at_high = surplus(weights, alternatives, high);
     let mut probes = 0;
     while high - low > 1 {
         probes += 1;
-        let share = if probes % 3 == 0 { 0.5 } else { at_low as f32 / (at_low - at_high) as f32 };
-        let middle = low + (((high - low) as f32 * share) as u32).clamp(1, high - low - 1);
-        match surplus(weights, alternatives, middle) {
-            0 => return middle,
-            more @ 1.. => (low, at_low) = (middle, more),
-            fewer => (high, at_high) = (middle, fewer),
+        let step = if probes > 8 && probes % 2 == 1 {
+            (high - low) / 2
+        } else {
+            (at_low as f32 * spacing) as u32
+        };
+        let middle = low + step.clamp(1, high - low - 1);
+        let at_middle = surplus(middle);
+        if at_middle == 0 {
+            return middle;
         }
+        let from_below = ((middle - low) as f32 / (at_low - at_middle) as f32).min(2.0 * spacing);
+        let is_low = at_middle > 0;
+        (low, at_low, high, at_high) = select_unpredictable(
+            is_low,
+            (middle, at_middle, high, at_high),
+            (low, at_low, middle, at_middle),
+        );
+        spacing = select_unpredictable(
+            at_high == 0,
+            from_below,
+            (high - low) as f32 / (at_low - at_high) as f32,
+        );
     }
     high
 }
 
-/// The number of alternatives above `cut`, less that of the paths that are not.
 #[inline(always)]
-fn surplus<V: Vector>(weights: &[V], alternatives: &[V], cut: u32) -> i32 {
-    let (cut, mut above) = (V::splat(cut), V::zeroed());
-    for (&weights, &alternatives) in weights.iter().zip(alternatives) {
-        above = above.wrapping_sub(cut.less(weights).wrapping_add(cut.less(alternatives)));
+fn count_above<V: Vector>(row: &[V], cut: u32) -> i32 {
+    let (cut, mut count) = (V::splat(cut), 0);
+    let (fours, rest) = row.as_chunks();
+    for &[a, b, c, d] in fours {
+        count +=
+            V::signs_of_four([cut.less(a), cut.less(b), cut.less(c), cut.less(d)]).count_ones();
     }
-    above.fold(1, V::LANES, V::wrapping_add).lane(0) as i32 - (V::LANES * weights.len()) as i32
-}
-
-/// Lists the lanes of `row` whose weight is in `range`, and counts them.
-#[inline(always)]
-fn list_lanes<V: Vector>(row: &[V], range: std::ops::Range<u32>, lanes: &mut [u32]) -> usize {
-    // Moved to the least signed integers, the range takes one comparison.
-    let (shift, end) = (V::splat(range.start ^ SIGN), V::splat((range.end - range.start) ^ SIGN));
-    let mut len = 0;
-    for (chunk, row) in row.chunks(64 / V::LANES).enumerate() {
-        let mut set = 0;
-        for weights in row.iter().rev() {
-            set = set << V::LANES | u64::from(weights.wrapping_sub(shift).less(end).signs());
-        }
-        while set != 0 {
-            lanes[len] = 64 * chunk as u32 + set.trailing_zeros();
-            (len, set) = (len + 1, set & (set - 1));
+    if const { !V::PERMUTES } {
+        for &weights in rest {
+            count += cut.less(weights).signs().count_ones();
         }
     }
-    len
+    count as i32
 }

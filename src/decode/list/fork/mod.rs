@@ -10,28 +10,22 @@ use crate::simd::Vector;
 
 /// How the paths moved when the list forked.
 pub(super) trait Fork<V: Vector> {
-    /// The weights before the fork. A path that stayed has its own, in the lane where it is now.
-    fn before(&self) -> &[V];
-
     /// Lanes that add up to how much heavier the list has become, with `weights` as floats.
-    #[inline(always)]
-    fn gain(&self, weights: &[V], unused: &[V]) -> V {
-        let mut gain = V::zeroed();
-        for ((&now, &before), &unused) in weights.iter().zip(self.before()).zip(unused) {
-            gain = gain + ((now - before) & (unused ^ V::splat(!0)));
-        }
-        gain
-    }
+    fn gain(&self, weights: &[V], unused: &[V]) -> V;
 
     /// Gives each survivor its parent's *trail*, with the sign flipped if it is an alternative.
     fn carry_trails(&self, trails: &mut [V]);
 
-    /// Gives each survivor its parent's decisions. An alternative flips the bit that its own trail
-    /// names, in the bits from [`POSITION`] on.
-    fn carry_decisions(&self, decisions: &mut [V], trails: &[V]);
+    /// The same for trails and decisions. An alternative flips the bit that its trail names.
+    fn carry_guesses(&self, trails: &mut [V], decisions: &mut [V]);
+
+    /// Gives each survivor that may fork again its origin's cost, for even or for odd parity.
+    fn pick_costs(&self, by_parity: [&[V]; 2], trails: &[V], costs: &mut [V]);
 }
 
-/// Where a trail has the position that it may flip.
+/// A *trail* is what a path knows of itself within a leaf: its origin in these bits, then the position
+/// that it may flip next, and at the sign whether its bits so far have odd parity.
+pub(super) const ORIGIN: u32 = (1 << POSITION) - 1;
 pub(super) const POSITION: usize = 16;
 
 /// The least weight of the list, in every lane. `unused` marks lanes past the list.

@@ -11,6 +11,7 @@ pub(in crate::decode::list) struct Sorted<V: Vector, L: Lanes<V>> {
     lanes: L,
     /// The lane that each survivor comes from, with the sign set if it is an alternative.
     origins: L::Row,
+    /// The weights before the fork. A path that stayed has its own, in the lane where it is now.
     before: L::Row,
 }
 
@@ -47,8 +48,12 @@ impl<V: Vector, L: Lanes<V>> Sorted<V, L> {
 
 impl<V: Vector, L: Lanes<V>> Fork<V> for Sorted<V, L> {
     #[inline(always)]
-    fn before(&self) -> &[V] {
-        &self.before
+    fn gain(&self, weights: &[V], unused: &[V]) -> V {
+        let mut gain = V::zeroed();
+        for ((&now, &before), &unused) in weights.iter().zip(&*self.before).zip(unused) {
+            gain = gain + ((now - before) & (unused ^ V::splat(!0)));
+        }
+        gain
     }
 
     #[inline(always)]
@@ -59,8 +64,16 @@ impl<V: Vector, L: Lanes<V>> Fork<V> for Sorted<V, L> {
     }
 
     #[inline(always)]
-    fn carry_decisions(&self, decisions: &mut [V], trails: &[V]) {
+    fn pick_costs(&self, [if_even, if_odd]: [&[V]; 2], trails: &[V], costs: &mut [V]) {
+        for (cost, &trail) in costs.iter_mut().zip(trails) {
+            *cost = trail.select(self.lanes.pick(if_odd, trail), self.lanes.pick(if_even, trail));
+        }
+    }
+
+    #[inline(always)]
+    fn carry_guesses(&self, trails: &mut [V], decisions: &mut [V]) {
         let Self { lanes, origins, .. } = self;
+        self.carry_trails(trails);
         lanes.move_rows(decisions, origins);
         lanes.flip(decisions, &row!(lanes, |v| trails[v].abs() >> POSITION), origins);
     }
