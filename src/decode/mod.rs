@@ -5,6 +5,7 @@ mod batch;
 mod confidence;
 mod erasure;
 mod ladder;
+mod lead;
 mod list;
 mod odds;
 mod options;

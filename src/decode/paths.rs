@@ -76,6 +76,7 @@ impl Decoder {
             }
         }
         let Self { code, search, reader, coset, decoded, .. } = self;
+        search.finish();
         search.select(rank, decoded.offset(code, coset));
         reader.resend(code, &search.codeword);
         let mask = reader.read(code, &search.codeword, 0);

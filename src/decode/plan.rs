@@ -1,5 +1,7 @@
 //! What kind of code each node of the tree holds, so that the kernels can take it in one step.
 
+use super::lead;
+use super::list::DEEPEST;
 use crate::bits::{Bits, low_bits};
 use crate::code::{PARITY_PERIOD, Precoder};
 use crate::{Code, Result, memory};
@@ -50,6 +52,8 @@ impl Kind {
 pub(super) struct Plan {
     pub(super) kinds: Vec<Kind>,
     frozen: Bits,
+    /// Whether a list should pause before the last half, quarter and eighth.
+    pub(super) tails: [bool; DEEPEST],
     pub(super) feedback: Option<Feedback>,
     /// The frozen positions that hold for sure, unless there are none.
     shortened: Option<Bits>,
@@ -89,7 +93,7 @@ impl Plan {
             }
         };
         let (kinds, frozen) = (memory::filled(2 * len, Kind::Frozen)?, Bits::zeros(len)?);
-        let mut plan = Self { kinds, frozen, feedback, shortened };
+        let mut plan = Self { kinds, frozen, tails: [false; DEEPEST], feedback, shortened };
         plan.set_free(&block.free);
         Ok(plan)
     }
@@ -122,6 +126,7 @@ impl Plan {
                 _ => Kind::Mixed,
             };
         }
+        self.tails = lead::tails(self);
     }
 
     /// Whether the likeliest position to be free of those whose word has four ones is free.
@@ -135,6 +140,13 @@ impl Plan {
     pub(super) fn frozen_in(&self, node: usize, size: usize) -> u64 {
         let start = node * size - self.len();
         self.frozen.words()[start / 64] >> (start % 64) & low_bits(size)
+    }
+
+    /// The number of frozen positions in a node of at least 64.
+    pub(super) fn frozen_count(&self, node: usize) -> usize {
+        let words = self.frozen.words();
+        let len = words.len() >> node.ilog2();
+        words[node * len - words.len()..][..len].iter().map(|word| word.count_ones() as usize).sum()
     }
 
     /// The positions of a node, of at most 32, at which a frozen bit depends on the path.

@@ -2,10 +2,11 @@
 
 use super::arithmetic::{MinSum, Theta, Weights};
 use super::ladder::{Checks, Ladder, Rung};
+use super::lead;
 use super::list::{Job, List};
 use super::odds::Odds;
 use super::plan::Plan;
-use super::sc::{self, Workspace};
+use super::sc::{self, Memory, Workspace};
 use super::sieve::Sieve;
 use super::soft::{Bytes, Frame, Loader, Soft};
 use super::{Arithmetic, Check};
@@ -22,6 +23,8 @@ pub(super) struct Search {
     list: Option<List>,
     /// Whether the paths are in `list`. Otherwise the only one is in `codeword`.
     used_list: bool,
+    /// What the list was last asked to do.
+    job: Job,
     /// What loading found in the last block.
     pub(super) frame: Frame,
     /// Those of the last block, if it was tallied.
@@ -84,6 +87,7 @@ impl Search {
             memory: Workspace::new(plan.len() * size_of::<f32>())?,
             plan,
             used_list: false,
+            job: Job::default(),
             frame: Frame::Silent,
             odds: Odds::new(if ladder.confidence || ladder.adaptive { size } else { 0 })?,
             codeword: Bits::zeros(code.block().len())?,
@@ -167,9 +171,7 @@ impl Search {
     fn decode(&mut self, problem: Problem, rung: Rung) {
         self.used_list = !self.is_sc(rung);
         let stays_in_bytes = !self.used_list && self.plan.len() >= sc::MIN_LEN_IN_BYTES;
-        let back_end =
-            if self.used_list { self.back_end.for_list(rung.size) } else { self.back_end };
-        vectorized!(back_end, |V| match (problem.soft, self.loader.arithmetic) {
+        vectorized!(self.back_end, |V| match (problem.soft, self.loader.arithmetic) {
             (Soft::Bytes(soft), Arithmetic::MinSum) if stays_in_bytes => {
                 self.decode_bytes::<V>(problem, soft)
             }
@@ -177,6 +179,8 @@ impl Search {
         });
         if !self.used_list {
             self.codeword.trim();
+        }
+        if !self.used_list || self.is_paused() {
             self.codeword.add_offset(problem.offset);
         }
     }
@@ -196,24 +200,71 @@ impl Search {
         let (Problem { code, soft, offset, .. }, is_checked) = (problem, problem.checks.can_fail());
         self.frame =
             self.loader.load(code, soft, offset, is_checked, memory.beliefs, memory.scratch);
-        if self.frame == Frame::HasNan {
-            return;
-        }
-        let is_flawless =
-            rung.size > 1 && signs_are_a_codeword(problem, memory.beliefs, &mut self.codeword);
         match self.loader.arithmetic {
-            Arithmetic::Theta => self.run_kernel::<V, Theta>(rung, is_flawless),
-            Arithmetic::MinSum => self.run_kernel::<V, MinSum>(rung, is_flawless),
+            _ if self.frame == Frame::HasNan => {}
+            _ if self.used_list => {
+                let is_flawless = rung.size > 1
+                    && signs_are_a_codeword(problem, memory.beliefs, &mut self.codeword);
+                let Rung { size: list_size, is_tallied } = rung;
+                self.job = Job { list_size, is_flawless, is_tallied, from: 0, to: None };
+                self.walk_until_decided();
+            }
+            Arithmetic::Theta => memory.one_node::<Theta>(&self.plan, 1, self.codeword.words_mut()),
+            Arithmetic::MinSum => {
+                memory.one_node::<MinSum>(&self.plan, 1, self.codeword.words_mut())
+            }
         }
     }
 
-    #[inline(always)]
-    fn run_kernel<V: Vector, A: Weights>(&mut self, rung: Rung, is_flawless: bool) {
-        let (plan, memory) = (&self.plan, self.memory.of::<V>(self.plan.len() / V::LANES));
-        let job = Job { plan, list_size: rung.size, is_flawless, is_tallied: rung.is_tallied };
-        match self.list.as_mut().filter(|_| self.used_list) {
-            Some(list) => compiled!(V, list.decode::<V, A>(job, memory.beliefs, memory.scratch)),
-            None => memory.one_frame::<A>(plan, self.codeword.words_mut()),
+    /// Runs the list to the end, or until it is certain which path will be first. That is then in `codeword`.
+    fn walk_until_decided(&mut self) {
+        let may_pause = self.ladder.is_exact && !self.job.is_tallied;
+        let tails = (1..).zip(self.plan.tails).filter(|&(_, is_tried)| is_tried && may_pause);
+        for (depth, _) in tails {
+            self.walk(Some(depth));
+            let Self { list: Some(list), plan, memory, codeword, .. } = self else { return };
+            if vectorized!(self.back_end, |V| {
+                lead::is_decided(
+                    plan,
+                    memory.of::<V>(plan.len() / V::LANES).beliefs,
+                    list,
+                    depth,
+                    codeword,
+                )
+            }) {
+                return;
+            }
+        }
+        self.walk(None);
+    }
+
+    /// Takes the list on to the tail at depth `to`, or to the end.
+    fn walk(&mut self, to: Option<usize>) {
+        let Self { list: Some(list), plan, memory, job, .. } = self else { return };
+        *job = Job { from: job.to.unwrap_or(0), to, ..*job };
+        vectorized!(self.back_end.for_list(job.list_size), |V| {
+            let Memory { beliefs, scratch, .. } = memory.of::<V>(plan.len() / V::LANES);
+            match self.loader.arithmetic {
+                Arithmetic::Theta => {
+                    compiled!(V, list.decode::<V, Theta>(plan, *job, beliefs, scratch))
+                }
+                Arithmetic::MinSum => {
+                    compiled!(V, list.decode::<V, MinSum>(plan, *job, beliefs, scratch))
+                }
+            }
+        })
+    }
+
+    /// Whether the list has paused, with its first path in `codeword`.
+    fn is_paused(&self) -> bool {
+        self.used_list && self.job.to.is_some()
+    }
+
+    /// Completes a list that has paused.
+    pub(super) fn finish(&mut self) {
+        if self.is_paused() {
+            let _mode = FloatMode::flushing();
+            self.walk(None);
         }
     }
 
@@ -223,12 +274,19 @@ impl Search {
 
     /// The number of paths that the last block left.
     pub(super) fn paths(&self) -> usize {
-        self.list().map_or(1, |list| list.weights().len())
+        match self.is_paused() {
+            true => self.job.list_size,
+            false => self.list().map_or(1, |list| list.weights().len()),
+        }
     }
 
     /// Puts a path in `codeword`.
     pub(super) fn select(&mut self, rank: usize, offset: Option<&Bits>) {
         self.rank = rank;
+        if rank == 0 && self.is_paused() {
+            return;
+        }
+        self.finish();
         if let Some(list) = self.list.as_ref().filter(|_| self.used_list) {
             list.codeword(rank, &mut self.codeword);
             self.codeword.add_offset(offset);

@@ -199,6 +199,14 @@ pub(crate) trait Vector:
         is_high.select(high.permute(indices), self.permute(indices))
     }
 
+    /// Each lane followed by that of `other`.
+    #[inline(always)]
+    fn weave(self, other: Self) -> [Self; 2] {
+        let early = Self::from_fn(|lane| (lane / 2 + lane % 2 * Self::LANES) as u32);
+        let late = early | Self::splat(Self::LANES as u32 / 2);
+        [self.permute_pair(other, early), self.permute_pair(other, late)]
+    }
+
     /// Starts with the lanes whose bit is set in `set`. The others hold anything.
     #[inline(always)]
     fn compress(self, set: u32) -> Self {

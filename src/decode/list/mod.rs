@@ -7,6 +7,7 @@ mod fork;
 mod guess;
 mod lanes;
 mod leaves;
+mod pause;
 mod pool;
 mod roll;
 mod tally;
@@ -15,8 +16,10 @@ mod trunk;
 mod weights;
 mod word;
 
-use bytemuck::cast_slice;
+use bytemuck::{cast_slice, cast_slice_mut};
 use lanes::{Fixed, Lanes};
+pub(super) use pause::DEEPEST;
+use pause::Memory;
 use pool::{Long, Pool};
 use tally::Tally;
 use tree::{WORD, Walk};
@@ -38,17 +41,31 @@ pub(super) struct List {
     /// The weight and lane of each path, heaviest first.
     ranking: Vec<u64>,
     tally: Tally,
+    /// A row of weights and one of origins, for a walk that has paused.
+    saved: Buffer,
+}
+
+/// The heaviest path of a list that has paused.
+pub(super) struct Leader<'a, V> {
+    /// The weight of the next path, as a share of its own.
+    pub(super) runner_up: f32,
+    /// Memory that the list does not need to go on: four floats for each position of the tail, and at
+    /// least half a frame.
+    pub(super) room: &'a mut [V],
 }
 
 /// What to do with a frame.
-#[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
-    pub(super) plan: &'a Plan,
+#[derive(Clone, Copy, Default)]
+pub(super) struct Job {
     pub(super) list_size: usize,
     /// Whether the signs of its beliefs are a codeword.
     pub(super) is_flawless: bool,
     /// Whether to add up the paths that are dropped. Only on θ.
     pub(super) is_tallied: bool,
+    /// The depth of the tail to start at, or 0 for the root, and of the one to pause before. The
+    /// list must be full there, and have no tally or feedback.
+    pub(super) from: usize,
+    pub(super) to: Option<usize>,
 }
 
 /// The most vectors in a row that has code of its own, and stays in registers.
@@ -84,6 +101,7 @@ impl List {
             row_len,
             ranking: memory::reserved(list_size)?,
             tally: Tally::default(),
+            saved: Buffer::new::<u32>(2 * row_len)?,
         })
     }
 
@@ -91,29 +109,31 @@ impl List {
     #[inline(always)]
     pub(super) fn decode<V: Vector, A: Weights>(
         &mut self,
+        plan: &Plan,
         job: Job,
         beliefs: &[V],
         scratch: &mut [V],
     ) {
-        let is_plain = !job.is_flawless && !job.is_tallied && job.plan.feedback.is_none();
+        let is_plain = !job.is_flawless && !job.is_tallied && plan.feedback.is_none();
         match job.list_size.next_power_of_two().div_ceil(V::LANES) {
             1 if const { is_unrolled::<V, A>() && V::LANES == 8 } && is_plain => {
-                self.walk::<V, _, A>(Fixed::<1, true>, job, beliefs, scratch)
+                self.walk::<V, _, A>(Fixed::<1, true>, plan, job, beliefs, scratch)
             }
             1 if const { most_fixed::<V>() >= 1 } => {
-                self.walk::<V, _, A>(Fixed::<1>, job, beliefs, scratch)
+                self.walk::<V, _, A>(Fixed::<1>, plan, job, beliefs, scratch)
             }
             2 if const { most_fixed::<V>() >= 2 } => {
-                self.walk::<V, _, A>(Fixed::<2>, job, beliefs, scratch)
+                self.walk::<V, _, A>(Fixed::<2>, plan, job, beliefs, scratch)
             }
             4 if const { most_fixed::<V>() >= 4 } => {
-                self.walk::<V, _, A>(Fixed::<4>, job, beliefs, scratch)
+                self.walk::<V, _, A>(Fixed::<4>, plan, job, beliefs, scratch)
             }
             vectors => {
                 let mut memory = std::mem::take(&mut self.pool);
                 let pool = &Pool::new(memory.view_mut(), vectors);
                 self.walk::<V, _, A>(
                     Long { pool, vectors, size: job.list_size },
+                    plan,
                     job,
                     beliefs,
                     scratch,
@@ -127,18 +147,58 @@ impl List {
     fn walk<V: Vector, L: Lanes<V>, A: Weights>(
         &mut self,
         lanes: L,
+        plan: &Plan,
         job: Job,
         beliefs: &[V],
         scratch: &mut [V],
     ) {
-        let mut walk = Walk::<V, L, A>::new(lanes, job);
-        let decisions = &mut self.decisions.view_mut()[..job.plan.len() / WORD * lanes.vectors()];
-        walk.trunk(1, beliefs, scratch, self.beliefs.view_mut(), decisions);
+        let mut walk = Walk::<V, L, A>::new(lanes, plan, job);
+        let decisions = &mut self.decisions.view_mut()[..plan.len() / WORD * lanes.vectors()];
+        let (weights, origins) =
+            self.saved.view_mut()[..2 * lanes.vectors()].split_at_mut(lanes.vectors());
+        if job.from > 0 {
+            walk.weights.copy_from_slice(weights);
+            walk.runs = walk.runs.max(job.list_size);
+        }
+        let (root, shared, scratch) = (beliefs, scratch, self.beliefs.view_mut());
+        walk.between(job.from, job.to, Memory { root, shared, scratch, decisions, origins });
+        self.row_len = V::LANES * lanes.vectors();
+        if job.to.is_some() {
+            return weights.copy_from_slice(&walk.weights);
+        }
         if job.is_flawless {
             weights::keep_first_ahead(&mut walk.weights);
         }
-        (self.row_len, self.tally) = (V::LANES * lanes.vectors(), walk.tally);
+        self.tally = walk.tally;
         self.rank(cast_slice(&walk.weights));
+    }
+
+    /// In a pause on θ. `decisions` starts with the leader's words of the nodes that are done.
+    #[inline(always)]
+    pub(super) fn leader<V: Vector>(
+        &mut self,
+        depth: usize,
+        decisions: &mut Bits,
+    ) -> Leader<'_, V> {
+        let (weights, origins) =
+            self.saved.view::<u32>()[..2 * self.row_len].split_at(self.row_len);
+        let (mut first, mut second) = (0, 0);
+        for (lane, &weight) in (0..).zip(weights) {
+            let path = u64::from(weight) << 32 | lane;
+            (first, second) = (first.max(path), second.max(first.min(path)));
+        }
+        let (lane, quarter) = (first as u32 as usize, decisions.len() / 4);
+        let origin = if depth == DEEPEST { origins[lane] as usize } else { lane };
+        decisions.read_column(self.decisions.view(), self.row_len, origin);
+        let mut room = self.beliefs.view_mut::<V>();
+        if depth == DEEPEST {
+            let rows = self.decisions.view::<u32>().chunks_exact(self.row_len);
+            let words = cast_slice_mut(decisions.words_mut()).iter_mut().zip(rows);
+            words.skip(3 * quarter / WORD).for_each(|(word, row)| *word = row[lane]);
+            room = &mut room[quarter / V::LANES * self.row_len..];
+        }
+        let weight = |path: u64| f32::from_bits((path >> 32) as u32);
+        Leader { runner_up: weight(second) / weight(first), room }
     }
 
     fn rank(&mut self, weights: &[u32]) {

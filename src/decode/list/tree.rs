@@ -39,11 +39,11 @@ pub(super) struct Walk<'a, V: Vector, L: Lanes<V>, A> {
 
 impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     #[inline(always)]
-    pub(super) fn new(lanes: L, job: Job<'a>) -> Self {
+    pub(super) fn new(lanes: L, plan: &'a Plan, job: Job) -> Self {
         let (places, last) = (lanes.places(), V::splat(job.list_size as u32 - 1));
         Self {
             lanes,
-            plan: job.plan,
+            plan,
             list_size: job.list_size,
             runs: match L::FIXED {
                 None => 1,
@@ -142,8 +142,32 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        if const { L::LONGEST_SPLIT > WORD } && size > WORD && self.leaf_kind(node, size).is_none()
-        {
+        self.go_left_by_lane(node, size, beliefs, scratch);
+        self.by_lane_with_left(node, size, beliefs, scratch, decisions)
+    }
+
+    #[inline(always)]
+    pub(super) fn go_left_by_lane(&self, node: usize, size: usize, beliefs: &[V], child: &mut [V]) {
+        if self.is_split_by_lane(node, size) {
+            by_path::go_left::<V, A>(beliefs, size / 2 * V::LANES, self.lanes.vectors(), child);
+        }
+    }
+
+    #[inline(always)]
+    fn is_split_by_lane(&self, node: usize, size: usize) -> bool {
+        L::LONGEST_SPLIT > WORD && size > WORD && self.leaf_kind(node, size).is_none()
+    }
+
+    #[inline(always)]
+    fn by_lane_with_left(
+        &mut self,
+        node: usize,
+        size: usize,
+        beliefs: &mut [V],
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        if const { L::LONGEST_SPLIT > WORD } && self.is_split_by_lane(node, size) {
             return compiled!(V, move self.split_by_lane(node, size / 2, beliefs, scratch, decisions));
         }
         self.word_or_leaf(node, size, beliefs, scratch, decisions)
@@ -159,7 +183,6 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        let (child, scratch) = scratch.split_at_mut(self.len(half));
         // Within a word, the left child's decisions wait in a row of their own.
         let mut word = self.lanes.blank();
         let (left, right) = match half < WORD {
@@ -168,14 +191,30 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         };
         // Runs that the left child adds hold what an earlier node left, which may be no beliefs.
         let beliefs = &beliefs[..2 * half / V::LANES * self.runs];
-        let first = self.by_path(2 * node, half, child, scratch, left);
-        by_path::go_right::<V, A>(beliefs, half, self.runs, &first, left, child, scratch);
-        let second = self.by_path_with_left(2 * node + 1, half, child, scratch, right);
+        let (child, below) = scratch.split_at_mut(self.len(half));
+        let first = self.by_path(2 * node, half, child, below, left);
+        let second = self.right_by_path(node, half, beliefs, (&first, left), scratch, right);
         if half < WORD {
             return self.join_in_word(half, &self.in_one_row(&first, left), &second, right);
         }
         self.merge(left, right, &second);
         self.lanes.follow(&first, &second)
+    }
+
+    /// Decodes the right child of `node`, after the origins and decisions of the `left` one.
+    #[inline(always)]
+    pub(super) fn right_by_path(
+        &mut self,
+        node: usize,
+        half: usize,
+        beliefs: &[V],
+        left: (&[V], &[V]),
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        let (child, scratch) = scratch.split_at_mut(self.len(half));
+        by_path::go_right::<V, A>(beliefs, half, self.runs, left.0, left.1, child, scratch);
+        self.by_path_with_left(2 * node + 1, half, child, scratch, decisions)
     }
 
     #[inline(always)]
@@ -187,14 +226,28 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        let (child, scratch) = scratch.split_at_mut(self.len(half));
         let (left, right) = decisions.split_at_mut(decisions.len() / 2);
-        by_path::go_left::<V, A>(beliefs, half * V::LANES, self.lanes.vectors(), child);
-        let first = self.by_lane(2 * node, half, child, scratch, left);
-        go_right_by_lane::<V, L, A>(self.lanes, beliefs, &first, left, child);
-        let second = self.by_lane(2 * node + 1, half, child, scratch, right);
+        let (child, below) = scratch.split_at_mut(self.len(half));
+        let first = self.by_lane(2 * node, half, child, below, left);
+        let second = self.right_by_lane(node, half, beliefs, (&first, left), scratch, right);
         self.merge(left, right, &second);
         self.lanes.follow(&first, &second)
+    }
+
+    #[inline(always)]
+    pub(super) fn right_by_lane(
+        &mut self,
+        node: usize,
+        half: usize,
+        beliefs: &[V],
+        left: (&[V], &[V]),
+        scratch: &mut [V],
+        decisions: &mut [V],
+    ) -> L::Row {
+        let (child, scratch) = scratch.split_at_mut(self.len(half));
+        go_right_by_lane::<V, L, A>(self.lanes, beliefs, left.0, left.1, child);
+        self.go_left_by_lane(2 * node + 1, half, child, scratch);
+        self.by_lane_with_left(2 * node + 1, half, child, scratch, decisions)
     }
 
     /// Upwards: the left half becomes left xor right, in the lanes that the right child ended in.

@@ -15,7 +15,7 @@ use crate::simd::{Vector, compiled, spread, unrolled};
 
 /// The beliefs of a right child, two for each position: if its sibling decided 0 there, and if 1.
 #[derive(Clone, Copy)]
-struct Outcomes<'a, V>(&'a [V]);
+pub(super) struct Outcomes<'a, V>(pub(super) &'a [V]);
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     /// Decodes a node of the trunk. `shared` is scratch for as many beliefs as it has, and at the
@@ -76,27 +76,53 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         sibling: &mut [V],
         decisions: &mut [V],
     ) {
-        let half = beliefs.0.len() * V::LANES / 4;
-        let (child, scratch) = scratch.split_at_mut(self.len(half));
         let (left, right) = decisions.split_at_mut(decisions.len() / 2);
-        self.step_from::<false>(beliefs, sibling, left, child);
-        let first = self.leave_trunk(2 * node, half, child, scratch, left);
-        self.lanes.move_rows(sibling, &first);
-        self.step_from::<true>(beliefs, sibling, left, child);
-        let second = self.leave_trunk(2 * node + 1, half, child, scratch, right);
+        self.branch_left(node, beliefs, scratch, sibling, left);
+        let second = self.branch_right(node, beliefs, scratch, sibling, left, right);
         self.merge(left, right, &second);
         self.merge(sibling, decisions, &second);
+    }
+
+    /// Its left child, which `sibling` then follows.
+    #[inline(always)]
+    pub(super) fn branch_left(
+        &mut self,
+        node: usize,
+        beliefs: Outcomes<V>,
+        scratch: &mut [V],
+        sibling: &mut [V],
+        left: &mut [V],
+    ) {
+        let (child, scratch) = scratch.split_at_mut(self.len(beliefs.half()));
+        self.step_from::<false>(beliefs, sibling, left, child);
+        let first = self.leave_trunk(2 * node, beliefs.half(), child, scratch, left);
+        self.lanes.move_rows(sibling, &first);
+    }
+
+    #[inline(always)]
+    pub(super) fn branch_right(
+        &mut self,
+        node: usize,
+        beliefs: Outcomes<V>,
+        scratch: &mut [V],
+        sibling: &[V],
+        left: &[V],
+        right: &mut [V],
+    ) -> L::Row {
+        let (child, scratch) = scratch.split_at_mut(self.len(beliefs.half()));
+        self.step_from::<true>(beliefs, sibling, left, child);
+        self.leave_trunk(2 * node + 1, beliefs.half(), child, scratch, right)
     }
 
     /// Where one instruction picks a lane, a path is as quickly followed by lane, which saves turning
     /// the leaves. That holds unless most lanes are idle, and sixteen get no such short list.
     #[inline(always)]
-    fn is_all_by_lane(&self) -> bool {
+    pub(super) fn is_all_by_lane(&self) -> bool {
         L::LONGEST_SPLIT == usize::MAX && (V::LANES == 16 || 4 * self.runs > V::LANES)
     }
 
     #[inline(always)]
-    fn step_from<const IS_RIGHT: bool>(
+    pub(super) fn step_from<const IS_RIGHT: bool>(
         &self,
         beliefs: Outcomes<V>,
         sibling: &[V],
@@ -110,7 +136,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     }
 
     #[inline(always)]
-    fn leave_trunk(
+    pub(super) fn leave_trunk(
         &mut self,
         node: usize,
         size: usize,
@@ -128,17 +154,20 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
 impl<'a, V: Vector> Outcomes<'a, V> {
     /// Those of the right child of `beliefs`, in `room` of the same length.
     #[inline(always)]
-    fn of<A: Steps>(beliefs: &[V], room: &'a mut [V]) -> Self {
+    pub(super) fn of<A: Steps>(beliefs: &[V], room: &'a mut [V]) -> Self {
         compiled!(V, {
             let (a, b) = beliefs.split_at(beliefs.len() / 2);
-            let early = V::from_fn(|lane| (lane / 2 + lane % 2 * V::LANES) as u32);
-            let late = early | V::splat(V::LANES as u32 / 2);
             for (woven, (&a, &b)) in room.as_chunks_mut().0.iter_mut().zip(a.iter().zip(b)) {
-                let (if_zero, if_one) = (A::right(a, b, V::zeroed()), A::right(a, b, V::splat(!0)));
-                *woven = [if_zero.permute_pair(if_one, early), if_zero.permute_pair(if_one, late)];
+                *woven = A::right(a, b, V::zeroed()).weave(A::right(a, b, V::splat(!0)));
             }
         });
         Self(room)
+    }
+
+    /// The number of positions in each of its children.
+    #[inline(always)]
+    fn half(self) -> usize {
+        self.0.len() * V::LANES / 4
     }
 
     /// Fills the first `runs` of the left child or, from that one's `decisions`, of the right child.

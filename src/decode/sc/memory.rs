@@ -15,9 +15,7 @@ impl Workspace {
 
     #[inline(always)]
     pub(in crate::decode) fn of<V: Vector>(&mut self, vectors: usize) -> Memory<'_, V> {
-        let (beliefs, rest) = self.0.view_mut().split_at_mut(vectors);
-        let (scratch, words) = rest.split_at_mut(vectors);
-        Memory { beliefs, scratch, words }
+        Memory::split(self.0.view_mut(), vectors)
     }
 
     /// The first `len` beliefs, as floats.
@@ -32,4 +30,21 @@ pub(in crate::decode) struct Memory<'a, V> {
     /// As long as `beliefs`. With floats, it starts with their left child.
     pub(in crate::decode) scratch: &'a mut [V],
     pub(in crate::decode) words: &'a mut [V],
+}
+
+impl<'a, V: Vector> Memory<'a, V> {
+    /// For a copy of `beliefs`, in `room` for three.
+    #[inline(always)]
+    pub(in crate::decode) fn within(room: &'a mut [V], beliefs: &[V]) -> Self {
+        let memory = Self::split(room, beliefs.len());
+        memory.beliefs.copy_from_slice(beliefs);
+        memory
+    }
+
+    #[inline(always)]
+    fn split(room: &'a mut [V], vectors: usize) -> Self {
+        let (beliefs, rest) = room.split_at_mut(vectors);
+        let (scratch, words) = rest.split_at_mut(vectors);
+        Self { beliefs, scratch, words }
+    }
 }

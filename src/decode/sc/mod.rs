@@ -36,13 +36,14 @@ type Word<V, S> = <<S as Stage>::Packing as Packing>::Word<V>;
 pub(super) const MIN_LEN_IN_BYTES: usize = 256;
 
 impl<V: Vector> Memory<'_, V> {
+    /// Decodes a node of one frame: the root, or any other of at least 64 positions.
     #[inline(always)]
-    pub(super) fn one_frame<A: Weights>(mut self, plan: &Plan, codeword: &mut [u64]) {
+    pub(super) fn one_node<A: Weights>(mut self, plan: &Plan, node: usize, codeword: &mut [u64]) {
         if const { V::LANES == 8 } {
-            let words = self.walk::<OneFrameByEight<A>>(plan);
+            let words = self.walk::<OneFrameByEight<A>>(plan, node);
             return codeword.copy_from_slice(words);
         }
-        let words = self.walk::<OneFrame<A>>(plan);
+        let words = self.walk::<OneFrame<A>>(plan, node);
         for (bits, words) in codeword.iter_mut().zip(words.chunks_exact(16 / V::LANES)) {
             *bits = 0;
             for (index, word) in words.iter().enumerate() {
@@ -54,7 +55,7 @@ impl<V: Vector> Memory<'_, V> {
     #[inline(always)]
     pub(super) fn one_frame_in_bytes(mut self, plan: &Plan, codeword: &mut [u64]) {
         go_left::<V, OneFrameInBytes>(self.beliefs, self.scratch);
-        let words = self.walk::<OneFrameInBytes>(plan);
+        let words = self.walk::<OneFrameInBytes>(plan, 1);
         for (bits, &word) in codeword.chunks_exact_mut(V::LANES / 4).zip(words) {
             let decisions = [word, word >> 1, word >> 2, word >> 3];
             for (bits, bytes) in bits.iter_mut().zip(cast_slice(&decisions).as_chunks().0) {
@@ -66,19 +67,23 @@ impl<V: Vector> Memory<'_, V> {
     /// Leaves a word for every eight positions.
     #[inline(always)]
     pub(super) fn many_frames<A: Steps>(&mut self, plan: &Plan) {
-        self.walk::<ManyFrames<A, SIGN>>(plan);
+        self.walk::<ManyFrames<A, SIGN>>(plan, 1);
     }
 
     #[inline(always)]
     pub(super) fn many_frames_in_bytes(&mut self, plan: &Plan) {
         go_left::<V, ManyFramesInBytes>(self.beliefs, self.scratch);
-        self.walk::<ManyFramesInBytes>(plan);
+        self.walk::<ManyFramesInBytes>(plan, 1);
     }
 
     #[inline(always)]
-    fn walk<S: Stage>(&mut self, plan: &Plan) -> &[Word<V, S>] {
+    fn walk<S: Stage>(&mut self, plan: &Plan, node: usize) -> &[Word<V, S>] {
         let words = &mut cast_slice_mut(self.words)[..self.beliefs.len() / S::Packing::RUN];
-        decode::<V, S>(plan, 1, self.beliefs, self.scratch, words);
+        if node > 1 {
+            go_left::<V, S>(self.beliefs, self.scratch);
+            take_signs::<V, S>(self.beliefs, words);
+        }
+        decode::<V, S>(plan, node, self.beliefs, self.scratch, words);
         words
     }
 }

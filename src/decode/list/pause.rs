@@ -1,0 +1,75 @@
+//! A walk that stops before the last half, quarter or eighth of a frame, and can go on later.
+//!
+//! What is left is a *tail*: node 3, 7 or 15, at depth 1, 2 or 3. The nodes above it have not joined
+//! their children's decisions yet.
+
+use super::by_path;
+use super::lanes::Lanes;
+use super::tree::Walk;
+use super::trunk::Outcomes;
+use crate::decode::arithmetic::Weights;
+use crate::simd::Vector;
+
+/// The depth of the shortest tail.
+pub(in crate::decode) const DEEPEST: usize = 3;
+
+/// The memory of a walk, which a pause leaves as it is.
+pub(super) struct Memory<'a, V> {
+    pub(super) root: &'a [V],
+    pub(super) shared: &'a mut [V],
+    pub(super) scratch: &'a mut [V],
+    pub(super) decisions: &'a mut [V],
+    /// Those of node 14.
+    pub(super) origins: &'a mut [V],
+}
+
+impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
+    /// Walks from the tail at depth `from`, or the root at 0, up to the tail at depth `to` or the end.
+    #[inline(always)]
+    pub(super) fn between(&mut self, from: usize, to: Option<usize>, memory: Memory<V>) {
+        let Memory { root, shared, scratch, decisions, origins } = memory;
+        if from == 0 && to.is_none() {
+            return self.trunk(1, root, shared, scratch, decisions);
+        }
+        let (sibling, rest) = decisions.split_at_mut(decisions.len() / 2);
+        let (left, right) = rest.split_at_mut(rest.len() / 2);
+        if from == 0 {
+            let (child, below) = shared.split_at_mut(root.len() / 2);
+            self.trunk(2, child, below, scratch, sibling);
+            Outcomes::of::<A>(root, &mut shared[..root.len()]);
+        }
+        let outcomes = Outcomes(&shared[..root.len()]);
+        if from <= 1 && to != Some(1) {
+            self.branch_left(3, outcomes, scratch, sibling, left);
+        }
+        let (quarter, eighth) = (self.plan.len() / 4, self.plan.len() / 8);
+        let (beliefs, below) = scratch.split_at_mut(self.len(quarter));
+        let (seventh, last) = right.split_at_mut(right.len() / 2);
+        let second = match (from, to) {
+            (_, Some(DEEPEST)) => {
+                self.step_from::<true>(outcomes, sibling, left, beliefs);
+                let (child, below) = below.split_at_mut(self.len(eighth));
+                match self.is_all_by_lane() {
+                    true => self.go_left_by_lane(7, quarter, beliefs, child),
+                    false => by_path::go_left::<V, A>(beliefs, eighth, self.runs, child),
+                }
+                return origins
+                    .copy_from_slice(&self.leave_trunk(14, eighth, child, below, seventh));
+            }
+            (_, Some(_)) => return,
+            (DEEPEST, None) => {
+                let second = match self.is_all_by_lane() {
+                    true => self.right_by_lane(7, eighth, beliefs, (origins, seventh), below, last),
+                    false => {
+                        self.right_by_path(7, eighth, beliefs, (origins, seventh), below, last)
+                    }
+                };
+                self.merge(seventh, last, &second);
+                self.lanes.follow(origins, &second)
+            }
+            (_, None) => self.branch_right(3, outcomes, scratch, sibling, left, right),
+        };
+        self.merge(left, right, &second);
+        self.merge(sibling, rest, &second);
+    }
+}
