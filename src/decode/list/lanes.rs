@@ -80,6 +80,10 @@ pub(super) trait Lanes<V: Vector>: Copy {
         _ => 8,
     };
 
+    /// Where one instruction picks a lane, a path is as quickly followed by lane, which saves turning
+    /// the leaves.
+    const IS_ALL_BY_LANE: bool = Self::LONGEST_SPLIT == usize::MAX;
+
     /// The longest such node whose decisions fit a word.
     const LONGEST_IN_WORD: usize =
         if Self::LONGEST_SPLIT < WORD { Self::LONGEST_SPLIT } else { WORD };

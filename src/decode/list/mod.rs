@@ -1,5 +1,6 @@
 //! List decoding. `tree.rs` walks through the idea.
 
+mod by_lane;
 mod by_path;
 mod doubts;
 mod feedback;

@@ -43,22 +43,24 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             self.branch_left(3, outcomes, scratch, sibling, left);
         }
         let (quarter, eighth) = (self.plan.len() / 4, self.plan.len() / 8);
-        let (beliefs, below) = scratch.split_at_mut(self.len(quarter));
         let (seventh, last) = right.split_at_mut(right.len() / 2);
         let second = match (from, to) {
             (_, Some(DEEPEST)) => {
-                self.step_from::<true>(outcomes, sibling, left, beliefs);
+                self.step_from::<true>(outcomes, sibling, left, scratch);
+                let (beliefs, below) = scratch.split_at_mut(self.len(quarter));
                 let (child, below) = below.split_at_mut(self.len(eighth));
-                match self.is_all_by_lane() {
-                    true => self.go_left_by_lane(7, quarter, beliefs, child),
-                    false => by_path::go_left::<V, A>(beliefs, eighth, self.runs, child),
-                }
-                return origins
-                    .copy_from_slice(&self.leave_trunk(14, eighth, child, below, seventh));
+                let first = if L::IS_ALL_BY_LANE {
+                    self.by_lane(14, eighth, child, below, seventh)
+                } else {
+                    by_path::go_left::<V, A>(beliefs, eighth, self.runs, child);
+                    self.by_path(14, eighth, child, below, seventh)
+                };
+                return origins.copy_from_slice(&first);
             }
             (_, Some(_)) => return,
             (DEEPEST, None) => {
-                let second = match self.is_all_by_lane() {
+                let (beliefs, below) = scratch.split_at_mut(self.len(quarter));
+                let second = match L::IS_ALL_BY_LANE {
                     true => self.right_by_lane(7, eighth, beliefs, (origins, seventh), below, last),
                     false => {
                         self.right_by_path(7, eighth, beliefs, (origins, seventh), below, last)

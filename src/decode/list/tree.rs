@@ -12,10 +12,10 @@ use std::marker::PhantomData;
 
 use super::lanes::{Lanes, row};
 use super::tally::Tally;
-use super::{Job, by_path};
+use super::{Job, by_lane, by_path};
 use crate::decode::arithmetic::Weights;
 use crate::decode::plan::{Feedback, Kind, Plan};
-use crate::simd::{Vector, compiled, unrolled};
+use crate::simd::{Vector, compiled};
 
 /// The number of decisions in a lane.
 pub(super) const WORD: usize = 32;
@@ -45,11 +45,7 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
             lanes,
             plan,
             list_size: job.list_size,
-            runs: match L::FIXED {
-                None => 1,
-                Some(1) => job.list_size,
-                Some(vectors) => V::LANES * vectors,
-            },
+            runs: L::FIXED.map_or(1, |vectors| V::LANES * vectors),
             is_flawless: job.is_flawless,
             weights: row!(lanes, |v| places[v].less(V::splat(1)) & V::splat(A::HEAVIEST)),
             unused: row!(lanes, |v| last.less(places[v])),
@@ -142,24 +138,19 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        self.go_left_by_lane(node, size, beliefs, scratch);
+        if self.is_split_by_lane(node, size) {
+            by_path::go_left::<V, A>(beliefs, size / 2 * V::LANES, self.lanes.vectors(), scratch);
+        }
         self.by_lane_with_left(node, size, beliefs, scratch, decisions)
     }
 
     #[inline(always)]
-    pub(super) fn go_left_by_lane(&self, node: usize, size: usize, beliefs: &[V], child: &mut [V]) {
-        if self.is_split_by_lane(node, size) {
-            by_path::go_left::<V, A>(beliefs, size / 2 * V::LANES, self.lanes.vectors(), child);
-        }
-    }
-
-    #[inline(always)]
     fn is_split_by_lane(&self, node: usize, size: usize) -> bool {
-        L::LONGEST_SPLIT > WORD && size > WORD && self.leaf_kind(node, size).is_none()
+        L::IS_ALL_BY_LANE && size > WORD && self.leaf_kind(node, size).is_none()
     }
 
     #[inline(always)]
-    fn by_lane_with_left(
+    pub(super) fn by_lane_with_left(
         &mut self,
         node: usize,
         size: usize,
@@ -167,7 +158,7 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        if const { L::LONGEST_SPLIT > WORD } && self.is_split_by_lane(node, size) {
+        if L::IS_ALL_BY_LANE && self.is_split_by_lane(node, size) {
             return compiled!(V, move self.split_by_lane(node, size / 2, beliefs, scratch, decisions));
         }
         self.word_or_leaf(node, size, beliefs, scratch, decisions)
@@ -244,9 +235,11 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
+        match const { matches!(L::FIXED, Some(1)) } {
+            true => by_lane::go_right::<V, A, 1>(beliefs, left.0, left.1, scratch),
+            false => by_lane::go_right::<V, A, 2>(beliefs, left.0, left.1, scratch),
+        }
         let (child, scratch) = scratch.split_at_mut(self.len(half));
-        go_right_by_lane::<V, L, A>(self.lanes, beliefs, left.0, left.1, child);
-        self.go_left_by_lane(2 * node + 1, half, child, scratch);
         self.by_lane_with_left(2 * node + 1, half, child, scratch, decisions)
     }
 
@@ -258,34 +251,6 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
             let (left, right) = (&mut left[word * vectors..][..vectors], &right[word * vectors..]);
             let merged = row!(lanes, |v| lanes.pick(left, origins[v]) ^ right[v]);
             left.copy_from_slice(&merged);
-        }
-    }
-}
-
-/// The right step of a long node by lane, for a list of one or two groups.
-#[inline(always)]
-fn go_right_by_lane<V: Vector, L: Lanes<V>, A: Weights>(
-    lanes: L,
-    beliefs: &[V],
-    origins: &[V],
-    decided: &[V],
-    child: &mut [V],
-) {
-    let (last, words) = (lanes.vectors() - 1, decided.len() / lanes.vectors());
-    let (beliefs, child) = (beliefs.as_chunks::<WORD>().0, child.as_chunks_mut::<WORD>().0);
-    for (word, decided) in decided.chunks_exact(lanes.vectors()).enumerate() {
-        let a = [&beliefs[word], &beliefs[2 * words * last + word]];
-        let b = [&beliefs[words + word], &beliefs[2 * words * last + words + word]];
-        let mut bits = row!(lanes, |v| decided[v]);
-        for four in (0..WORD / 4).rev() {
-            unrolled!(for step in 0..4, {
-                let i = 4 * four + 3 - step;
-                let (a, b) = ([a[0][i], a[1][i]], [b[0][i], b[1][i]]);
-                for v in 0..lanes.vectors() {
-                    let (a, b) = (lanes.pick(&a, origins[v]), lanes.pick(&b, origins[v]));
-                    (child[v * words + word][i], bits[v]) = (A::right(a, b, bits[v]), bits[v] << 1);
-                }
-            });
         }
     }
 }

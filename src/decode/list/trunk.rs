@@ -6,12 +6,12 @@
 
 use bytemuck::cast_slice;
 
-use super::by_path;
 use super::lanes::Lanes;
 use super::tree::{WORD, Walk};
+use super::{by_lane, by_path};
 use crate::decode::arithmetic::{Steps, Weights};
 use crate::decode::plan::{Kind, MIN_LEN};
-use crate::simd::{Vector, compiled, spread, unrolled};
+use crate::simd::{Vector, compiled, spread};
 
 /// The beliefs of a right child, two for each position: if its sibling decided 0 there, and if 1.
 #[derive(Clone, Copy)]
@@ -32,14 +32,15 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         compiled!(V, move {
             if beliefs.len() * V::LANES == MIN_LEN {
                 let (own, scratch) = scratch.split_at_mut(self.len(MIN_LEN));
-                if self.is_all_by_lane() {
+                if L::IS_ALL_BY_LANE {
                     by_path::turn(beliefs, MIN_LEN, 1, own);
+                    self.by_lane(node, MIN_LEN, own, scratch, decisions);
                 } else {
                     for run in own.chunks_exact_mut(MIN_LEN / V::LANES).take(self.runs) {
                         run.copy_from_slice(beliefs);
                     }
+                    self.by_path(node, MIN_LEN, own, scratch, decisions);
                 }
-                self.leave_trunk(node, MIN_LEN, own, scratch, decisions);
                 return;
             }
             let (child, below) = shared.split_at_mut(beliefs.len() / 2);
@@ -93,8 +94,8 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         sibling: &mut [V],
         left: &mut [V],
     ) {
+        self.step_from::<false>(beliefs, sibling, left, scratch);
         let (child, scratch) = scratch.split_at_mut(self.len(beliefs.half()));
-        self.step_from::<false>(beliefs, sibling, left, child);
         let first = self.leave_trunk(2 * node, beliefs.half(), child, scratch, left);
         self.lanes.move_rows(sibling, &first);
     }
@@ -109,16 +110,9 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         left: &[V],
         right: &mut [V],
     ) -> L::Row {
+        self.step_from::<true>(beliefs, sibling, left, scratch);
         let (child, scratch) = scratch.split_at_mut(self.len(beliefs.half()));
-        self.step_from::<true>(beliefs, sibling, left, child);
         self.leave_trunk(2 * node + 1, beliefs.half(), child, scratch, right)
-    }
-
-    /// Where one instruction picks a lane, a path is as quickly followed by lane, which saves turning
-    /// the leaves. That holds unless most lanes are idle, and sixteen get no such short list.
-    #[inline(always)]
-    pub(super) fn is_all_by_lane(&self) -> bool {
-        L::LONGEST_SPLIT == usize::MAX && (V::LANES == 16 || 4 * self.runs > V::LANES)
     }
 
     #[inline(always)]
@@ -129,9 +123,13 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         decisions: &[V],
         child: &mut [V],
     ) {
-        match self.is_all_by_lane() {
-            true => beliefs.by_lane::<A, IS_RIGHT>(sibling, decisions, child),
-            false => beliefs.by_path::<A, IS_RIGHT>(self.runs, sibling, decisions, child),
+        if const { !L::IS_ALL_BY_LANE } {
+            let child = &mut child[..self.len(beliefs.half())];
+            beliefs.by_path::<A, IS_RIGHT>(self.runs, sibling, decisions, child)
+        } else if const { matches!(L::FIXED, Some(1)) } {
+            by_lane::go_from_outcomes::<V, A, 1, IS_RIGHT>(beliefs.0, sibling, decisions, child)
+        } else {
+            by_lane::go_from_outcomes::<V, A, 2, IS_RIGHT>(beliefs.0, sibling, decisions, child)
         }
     }
 
@@ -144,8 +142,8 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         scratch: &mut [V],
         decisions: &mut [V],
     ) -> L::Row {
-        match self.is_all_by_lane() {
-            true => self.by_lane(node, size, beliefs, scratch, decisions),
+        match L::IS_ALL_BY_LANE {
+            true => self.by_lane_with_left(node, size, beliefs, scratch, decisions),
             false => self.by_path(node, size, beliefs, scratch, decisions),
         }
     }
@@ -203,38 +201,6 @@ impl<'a, V: Vector> Outcomes<'a, V> {
                             false => A::left(a, b),
                         };
                     }
-                }
-            }
-        })
-    }
-
-    /// The same for paths that lie by lane.
-    #[inline(always)]
-    fn by_lane<A: Steps, const IS_RIGHT: bool>(
-        self,
-        sibling: &[V],
-        decisions: &[V],
-        child: &mut [V],
-    ) {
-        compiled!(V, move {
-            let pairs: &[[[u32; 2]; WORD]] = cast_slice(self.0);
-            let words = pairs.len() / 2;
-            let groups = decisions.len() >> words.trailing_zeros();
-            for (index, child) in child.as_chunks_mut::<WORD>().0.iter_mut().enumerate() {
-                let (group, word) = (index >> words.trailing_zeros(), index & (words - 1));
-                let (a, b, at) = (&pairs[word], &pairs[words + word], word * groups + group);
-                let (mut of_a, mut of_b) = (sibling[at], sibling[decisions.len() + at]);
-                let mut decided = decisions[at];
-                for four in 0..WORD / 4 {
-                    unrolled!(for step in 0..4, {
-                        let i = 4 * four + step;
-                        let (a, b) = (of_a.choose(&a[i]), of_b.choose(&b[i]));
-                        child[i] = match IS_RIGHT {
-                            true => A::right(a, b, decided << 31),
-                            false => A::left(a, b),
-                        };
-                        (of_a, of_b, decided) = (of_a >> 1, of_b >> 1, decided >> 1);
-                    });
                 }
             }
         })

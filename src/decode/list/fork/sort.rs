@@ -84,6 +84,7 @@ impl<V: Vector, L: Lanes<V>> Fork<V> for Sorted<V, L> {
 pub(in crate::decode::list) fn places<V: Vector>(vectors: usize, v: usize) -> V {
     let half = V::LANES / 2;
     match vectors {
+        1 if V::LANES == 8 => V::from_fn(|lane| [0, 4, 2, 6, 1, 5, 3, 7][lane]),
         1 => V::indices(),
         _ => V::from_fn(|lane| (v + vectors * (lane / half + 2 * (lane % half))) as u32),
     }
@@ -93,14 +94,17 @@ pub(in crate::decode::list) fn places<V: Vector>(vectors: usize, v: usize) -> V 
 /// share their vectors, each in one half.
 #[inline(always)]
 fn sort_both<V: Vector, const VECTORS: usize>(rows: &mut [V]) {
-    if const { VECTORS == 1 } {
+    if const { VECTORS == 1 && V::LANES != 8 } {
         sort::<V, 1>(&mut rows[..1], V::LANES);
         return sort::<V, 1>(&mut rows[1..], V::LANES);
     }
     exchange_halves(rows);
-    match const { VECTORS == 2 } {
-        true => sort::<V, 4>(rows, V::LANES / 2),
-        false => sort::<V, 8>(rows, V::LANES / 2),
+    if const { VECTORS == 1 } {
+        sort_eight(rows);
+    } else if const { VECTORS == 2 } {
+        sort::<V, 4>(rows, V::LANES / 2);
+    } else {
+        sort::<V, 8>(rows, V::LANES / 2);
     }
     exchange_halves(rows);
 }
@@ -115,6 +119,33 @@ fn exchange_halves<V: Vector>(rows: &mut [V]) {
         (*a, *b) =
             (a.permute_pair(*b, earlier), a.permute_pair(*b, earlier | V::splat(half as u32)));
     }
+}
+
+/// The network of [`sort`] on four lanes of two vectors. In place of moving partners together and back,
+/// one shuffle lines up the next ones. It names lanes 0 to 3 of the heavier and 4 to 7 of the lighter.
+#[inline(always)]
+fn sort_eight<V: Vector>(rows: &mut [V]) {
+    let (mut heavier, mut lighter) = (rows[0].max(rows[1]), rows[0].min(rows[1]));
+    macro_rules! stages {
+        ($($first:expr, $second:expr;)*) => {$(
+            let (a, b) = (shuffled(heavier, lighter, $first), shuffled(heavier, lighter, $second));
+            (heavier, lighter) = (a.max(b), a.min(b));
+        )*};
+    }
+    stages! {
+        [0, 1, 2, 3], [5, 4, 7, 6];
+        [0, 2, 4, 6], [1, 3, 5, 7];
+        [0, 1, 2, 3], [7, 6, 5, 4];
+        [0, 1, 4, 5], [2, 3, 6, 7];
+        [0, 2, 4, 6], [1, 3, 5, 7];
+    }
+    (rows[0], rows[1]) = (heavier, lighter);
+}
+
+#[inline(always)]
+fn shuffled<V: Vector>(a: V, b: V, from: [usize; 4]) -> V {
+    let source = |lane: usize| from[lane % 4] / 4 * V::LANES + lane / 4 * 4 + from[lane % 4] % 4;
+    a.permute_pair(b, V::from_fn(|lane| source(lane) as u32))
 }
 
 /// A bitonic network on every `width` lanes of `row`, where neighbours lie in different vectors. Each
