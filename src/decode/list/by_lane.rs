@@ -75,7 +75,8 @@ fn fill<V: Vector, A: Steps, const GROUPS: usize, Make: FnMut(usize, &mut [V; GR
 ) {
     let (node, left) = room.as_chunks_mut::<WORD>().0.split_at_mut(GROUPS * words);
     let (half, mut row) = (words / 2, [V::zeroed(); GROUPS]);
-    for index in 0..words - half {
+    // All the way backwards, which the CPU's prefetcher can follow.
+    for index in (half..words).rev() {
         let mut make = word(index);
         for four in (0..WORD / 4).rev() {
             unrolled!(for step in 0..4, {
@@ -87,15 +88,16 @@ fn fill<V: Vector, A: Steps, const GROUPS: usize, Make: FnMut(usize, &mut [V; GR
             });
         }
     }
-    for index in 0..half {
-        let mut make = word(half + index);
+    for index in (0..half).rev() {
+        let mut make = word(index);
         for four in (0..WORD / 4).rev() {
             unrolled!(for step in 0..4, {
                 let i = 4 * four + 3 - step;
                 make(i, &mut row);
+                let later: [V; GROUPS] = std::array::from_fn(|v| node[v * words + half + index][i]);
                 for v in 0..GROUPS {
-                    node[v * words + half + index][i] = row[v];
-                    left[v * half + index][i] = A::left(node[v * words + index][i], row[v]);
+                    node[v * words + index][i] = row[v];
+                    left[v * half + index][i] = A::left(row[v], later[v]);
                 }
             });
         }
