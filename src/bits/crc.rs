@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{Bits, low_bits};
+use crate::simd::Vector;
 use crate::{Error, Result, memory};
 
 /// A CRC of 1 to 32 bits, computed as in 5G: the register starts at zero, the first bit is the
@@ -109,11 +110,16 @@ impl fmt::Display for Crc {
     }
 }
 
+/// The number of words whose products are summed before the tables take over.
+const BLOCK: usize = 32;
+
 /// Computes a CRC a word at a time. Bit 0 of the register is the check bit that is sent first.
 pub(crate) struct CrcTables {
     pub(crate) crc: Crc,
     /// What each byte of a word leaves in the register.
     tables: Vec<[u32; 256]>,
+    /// What moves each word of a block onto the last two, by a product without carries.
+    factors: [u64; BLOCK],
 }
 
 impl CrcTables {
@@ -132,7 +138,14 @@ impl CrcTables {
                 upper.iter_mut().zip(lower).for_each(|(entry, rest)| *entry = alone ^ *rest);
             }
         }
-        Ok(Self { crc, tables })
+        let mut all = Self { crc, tables, factors: [1; BLOCK] };
+        // The remainder of x^63, then of x^127, and so on.
+        let mut remainder = all.update(0, 1 << crc.width(), 64);
+        for word in (0..BLOCK - 1).rev() {
+            all.factors[word] = u64::from(remainder) << (64 - crc.width());
+            remainder = all.update(remainder, 0, 64);
+        }
+        Ok(all)
     }
 
     /// The register after the lowest `count` bits of `word`, 1 to 64 of them.
@@ -149,16 +162,28 @@ impl CrcTables {
             ^ register.unbounded_shr(count as u32)
     }
 
-    /// The register after the first `len` of `bits`. In a kernel its lookups would be compiled to
-    /// vector gathers, which are several times slower.
+    /// The register after the first `len` of `bits`.
+    #[inline(always)]
+    pub(crate) fn checksum<V: Vector>(&self, mut register: u32, bits: &Bits, len: usize) -> u32 {
+        let (mut words, rest) = bits.words().split_at(len / 64);
+        while V::MULTIPLIES_BITS && words.len() > 3 {
+            let block;
+            (block, words) = words.split_at(words.len().min(BLOCK));
+            let (last, factors) = (block.len() - 1, &self.factors[BLOCK - block.len()..]);
+            let first = V::sum_of_products(&[block[0] ^ u64::from(register)], factors);
+            let sum = first ^ V::sum_of_products(&block[1..last], &factors[1..]);
+            register = self.after(0, &[sum as u64, (sum >> 64) as u64 ^ block[last]], (0, 0));
+        }
+        self.after(register, words, (rest.first().copied().unwrap_or(0), len % 64))
+    }
+
+    /// The register after `words`, and `count` bits of a `last` one. In a kernel its lookups would be
+    /// compiled to vector gathers, which are several times slower.
     #[inline(never)]
-    pub(crate) fn checksum(&self, mut register: u32, bits: &Bits, len: usize) -> u32 {
-        for &word in &bits.words()[..len / 64] {
+    fn after(&self, mut register: u32, words: &[u64], (last, count): (u64, usize)) -> u32 {
+        for &word in words {
             register = self.update(register, word, 64);
         }
-        match len % 64 {
-            0 => register,
-            rest => self.update(register, bits.words()[len / 64] & low_bits(rest), rest),
-        }
+        if count == 0 { register } else { self.update(register, last & low_bits(count), count) }
     }
 }

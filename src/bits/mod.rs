@@ -99,6 +99,19 @@ impl Bits {
         }
     }
 
+    /// Copies as many bits as it holds.
+    #[inline(always)]
+    pub(crate) fn copy_start<V: Vector>(&mut self, source: &Self) {
+        let mut left = V::splat(self.len as u32).wrapping_sub(V::indices() << 5);
+        for (own, &bits) in self.vectors_mut::<V>().iter_mut().zip(source.vectors::<V>()) {
+            let padding = left.select(V::splat(!0), V::splat(!0).shl_each(left));
+            (*own, left) = (
+                bits & (padding ^ V::splat(!0)),
+                left.wrapping_sub(V::splat(32 * V::LANES as u32)),
+            );
+        }
+    }
+
     /// Sets bit `start + i` to bit `indices[i]` of `source`.
     #[inline(always)]
     pub(crate) fn gather(&mut self, start: usize, source: &Self, indices: &[u16]) {

@@ -50,9 +50,9 @@ impl Framing {
 
     /// The CRC of the first `len` of `bits`. Without a CRC it is zero.
     #[inline(always)]
-    pub(crate) fn checksum(&self, bits: &Bits, len: usize) -> u32 {
+    pub(crate) fn checksum<V: Vector>(&self, bits: &Bits, len: usize) -> u32 {
         match &self.crc {
-            Some(tables) => tables.checksum(self.crc_start, bits, len),
+            Some(tables) => tables.checksum::<V>(self.crc_start, bits, len),
             None => 0,
         }
     }
@@ -108,7 +108,7 @@ impl Framer {
         }
         self.data.copy_range(zeros, &self.message, start, len);
         if framing.crc.is_some() {
-            let crc = framing.checksum(&self.data, framing.segment_len) ^ self.crc_mask;
+            let crc = framing.checksum::<V>(&self.data, framing.segment_len) ^ self.crc_mask;
             self.data.set_field(framing.segment_len, framing.crc_width(), crc.into());
         }
         framing.interleaver.apply::<V>(&mut self.data);
@@ -119,8 +119,14 @@ impl Framer {
     pub(crate) fn unwrap<V: Vector>(&mut self, framing: &Framing, segment: usize) -> u32 {
         framing.deinterleaver.apply::<V>(&mut self.data);
         let (zeros, start, len) = framing.span(segment);
-        self.message.copy_range(start, &self.data, zeros, len);
+        match len == framing.message_len && zeros == 0 {
+            true => self.message.copy_start::<V>(&self.data),
+            false => self.message.copy_range(start, &self.data, zeros, len),
+        }
+        if framing.crc.is_none() {
+            return 0;
+        }
         let received = self.data.field(framing.segment_len, framing.crc_width()) as u32;
-        received ^ framing.checksum(&self.data, framing.segment_len)
+        received ^ framing.checksum::<V>(&self.data, framing.segment_len)
     }
 }

@@ -50,7 +50,7 @@ impl Reader {
 
     /// The CRC of `frame` as a source.
     pub(super) fn source_crc(&self, code: &Code) -> u32 {
-        code.framing().checksum(&self.frame, code.n())
+        vectorized!(self.back_end, |V| code.framing().checksum::<V>(&self.frame, code.n()))
     }
 
     pub(super) fn frame_bytes(&mut self) -> &[u8] {

@@ -18,7 +18,8 @@ impl Encoder {
             self.transform_source::<V>(source)?;
             let sink = Sink::new("syndrome", syndrome, Format::Bytes, self.syndrome.len())?;
             let framing = self.code.framing();
-            let (crc, width) = (framing.checksum(&self.frame, source.len()), framing.crc_width());
+            let (crc, width) =
+                (framing.checksum::<V>(&self.frame, source.len()), framing.crc_width());
             self.syndrome.extract::<V>(&self.block, &self.code.block().frozen);
             self.syndrome.set_field(self.syndrome.len() - width, width, crc.into());
             sink.write::<V>(&self.syndrome);

@@ -11,7 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use super::define::{features, instructions, methods, vector_type};
 use super::vector::{Vector, deposit_by_runs, extract_by_runs, last_lane};
 
-features!("avx2", "fma", "bmi1", "bmi2", "lzcnt", "popcnt");
+features!("avx2", "fma", "bmi1", "bmi2", "lzcnt", "pclmulqdq", "popcnt");
 
 /// AMD and Hygon CPUs before Zen 3 take hundreds of cycles over `pext` and `pdep`.
 static SLOW_PEXT: AtomicBool = AtomicBool::new(false);
@@ -51,6 +51,8 @@ vector_type!(Avx2(__m256i) {
 });
 
 impl Vector for Avx2 {
+    const MULTIPLIES_BITS: bool = true;
+
     #[inline(always)]
     fn call<R>(kernel: impl FnOnce() -> R) -> R {
         call(kernel)
@@ -175,6 +177,16 @@ impl Vector for Avx2 {
         } else {
             instructions!(_pext_u64(word, mask))
         }
+    }
+
+    #[inline(always)]
+    fn sum_of_products(a: &[u64], b: &[u64]) -> u128 {
+        let mut sum: __m128i = instructions!(0u128);
+        for (&a, &b) in a.iter().zip(b) {
+            let (a, b) = (u128::from(a), u128::from(b));
+            sum = instructions!(_mm_xor_si128(sum, _mm_clmulepi64_si128::<0>(cast(a), cast(b))));
+        }
+        instructions!(sum)
     }
 
     #[inline(always)]

@@ -3,10 +3,21 @@
 use std::arch::x86_64::*;
 use std::mem::transmute as cast;
 
+use super::avx2::Avx2;
 use super::define::{features, instructions, methods, vector_type};
 use super::vector::{Vector, last_lane};
 
-features!("avx512f", "avx512bw", "avx512dq", "avx512vl", "bmi1", "bmi2", "lzcnt", "popcnt");
+features!(
+    "avx512f",
+    "avx512bw",
+    "avx512dq",
+    "avx512vl",
+    "bmi1",
+    "bmi2",
+    "lzcnt",
+    "pclmulqdq",
+    "popcnt"
+);
 
 vector_type!(Avx512(__m512i) {
     Add::add(a, b: Self) => _mm512_add_ps(cast(a), cast(b)),
@@ -21,6 +32,8 @@ vector_type!(Avx512(__m512i) {
 });
 
 impl Vector for Avx512 {
+    const MULTIPLIES_BITS: bool = true;
+
     #[inline(always)]
     fn call<R>(kernel: impl FnOnce() -> R) -> R {
         call(kernel)
@@ -96,6 +109,11 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn extract_bits(word: u64, mask: u64) -> u64 {
         instructions!(_pext_u64(word, mask))
+    }
+
+    #[inline(always)]
+    fn sum_of_products(a: &[u64], b: &[u64]) -> u128 {
+        Avx2::sum_of_products(a, b)
     }
 
     #[inline(always)]

@@ -44,6 +44,8 @@ pub(crate) trait Vector:
     const LANES: usize = size_of::<Self>() / 4;
     /// Whether one instruction permutes the lanes. Otherwise [`gather`](Self::gather) is as quick.
     const PERMUTES: bool = true;
+    /// Whether [`sum_of_products`](Self::sum_of_products) has an instruction.
+    const MULTIPLIES_BITS: bool = false;
 
     /// Runs `kernel` as a function of its own, compiled for this back end's instructions.
     /// Whatever touches a vector must be inlined into one.
@@ -327,6 +329,14 @@ pub(crate) trait Vector:
     #[inline(always)]
     fn extract_bits(word: u64, mask: u64) -> u64 {
         extract_by_runs(word, mask)
+    }
+
+    /// The xor of the products of pairs of words, as polynomials over GF(2).
+    #[inline(always)]
+    fn sum_of_products(a: &[u64], b: &[u64]) -> u128 {
+        let terms =
+            |(&a, &b): (&u64, &u64)| (0..64).map(move |bit| u128::from(a * (b >> bit & 1)) << bit);
+        a.iter().zip(b).flat_map(terms).fold(0, |sum, term| sum ^ term)
     }
 
     /// The inverse of `extract_bits`.

@@ -2,6 +2,8 @@
 
 use super::harvest::Harvest;
 use super::transpose;
+use crate::bits::{Format, Sink};
+use crate::code::Framer;
 use crate::decode::Arithmetic;
 use crate::decode::arithmetic::{MinSum, Theta};
 use crate::decode::sc::Workspace;
@@ -15,7 +17,7 @@ const LONGEST: usize = 4096;
 
 pub(crate) struct Batch {
     memory: Workspace,
-    pub(super) harvest: Harvest,
+    harvest: Harvest,
     pub(super) frames: [Frame; LINE_BYTES],
 }
 
@@ -50,6 +52,29 @@ impl Batch {
                 waiting.min(V::LANES)
             }
         })
+    }
+
+    /// Writes the messages of the first `count` lanes, and returns a bit for each that has passed.
+    #[inline(always)]
+    pub(super) fn write<V: Vector>(
+        &self,
+        code: &Code,
+        count: usize,
+        framer: &mut Framer,
+        messages: &mut [u8],
+        format: Format,
+    ) -> u64 {
+        let (framing, len, mut passed) = (code.framing(), format.bytes_for(code.k()), 0);
+        for (lane, &frame) in self.frames[..count].iter().enumerate() {
+            if frame != Frame::HasNan {
+                self.harvest.data::<V>(lane, &mut framer.data);
+                let matches = framer.unwrap::<V>(framing, 0) == framer.crc_mask;
+                Sink::whole(&mut messages[lane * len..][..len], format).write::<V>(&framer.message);
+                passed |=
+                    u64::from(framing.crc.is_none() || matches && frame == Frame::Usable) << lane;
+            }
+        }
+        passed
     }
 
     #[inline(always)]

@@ -129,57 +129,41 @@ impl Decoder {
         check_length("soft", soft.len(), frames.saturating_mul(n))?;
         check_length("messages", messages.len(), frames.saturating_mul(message_len))?;
         self.coset.disclose(&self.code, 0, &mut self.search.plan);
-        // The frames that are in the lanes.
-        let mut group = 0..0;
-        for index in 0..frames {
-            if index >= group.end
-                && let Some(batch) = &mut self.batch
-            {
-                let waiting = soft.part(index * n, (frames - index) * n);
-                group = index..index + batch.decode(&self.code, &self.search, waiting);
+        let mut done = 0;
+        while done < frames {
+            let Self { code, search, reader, batch, .. } = self;
+            let waiting = soft.part(done * n, (frames - done) * n);
+            let messages = &mut messages[done * message_len..];
+            let (mut in_lanes, mut passed) = (0, 0);
+            if let Some(batch) = batch {
+                in_lanes = batch.decode(code, search, waiting);
+                passed = vectorized!(search.back_end, |V| {
+                    batch.write::<V>(code, in_lanes, &mut reader.framer, messages, format)
+                });
             }
-            let message = &mut messages[index * message_len..][..message_len];
-            let frame = soft.part(index * n, n);
-            report(
-                index,
-                match group.contains(&index) {
-                    true => self.finish_lane(index - group.start, frame, message, format),
-                    false => {
-                        self.decode_frame(frame, None, Test::Crc, Sink::whole(message, format))
-                    }
-                },
-            );
+            for lane in 0..in_lanes.max(1) {
+                let frame = waiting.part(lane * n, n);
+                let sink = Sink::whole(&mut messages[lane * message_len..][..message_len], format);
+                let result = match passed >> lane & 1 {
+                    1 => Ok(Check::Passed),
+                    _ if in_lanes > 0 => self.rescue(lane, frame, sink),
+                    _ => self.decode_frame(frame, None, Test::Crc, sink),
+                };
+                report(done + lane, result);
+            }
+            done += in_lanes.max(1);
         }
         self.decoded = Decoded::Nothing;
         Ok(())
     }
 
-    /// Checks and writes a frame that SC has decoded in the lanes, or hands it to a longer list.
-    fn finish_lane(
-        &mut self,
-        lane: usize,
-        soft: Soft,
-        message: &mut [u8],
-        format: Format,
-    ) -> Result<Check> {
-        let Self { code, search, reader, batch, .. } = self;
-        let batch = batch.as_ref().expect("only a batch puts frames in lanes");
-        let (frame, framer) = (batch.frames[lane], &mut reader.framer);
-        if frame == Frame::HasNan {
+    /// Hands a frame that has failed in the lanes to a longer list, if there is one.
+    fn rescue(&mut self, lane: usize, soft: Soft, sink: Sink) -> Result<Check> {
+        if self.batch.as_ref().is_some_and(|batch| batch.frames[lane] == Frame::HasNan) {
             return Err(soft.nan_error("soft"));
         }
-        let passed = vectorized!(search.back_end, |V| {
-            batch.harvest.data::<V>(lane, &mut framer.data);
-            let matches = framer.unwrap::<V>(code.framing(), 0) == framer.crc_mask;
-            Sink::whole(message, format).write::<V>(&framer.message);
-            code.crc().is_none() || matches && frame == Frame::Usable
-        });
-        match search.ladder.after(1).filter(|_| !passed) {
-            Some(size) => {
-                let rung = search.ladder.rung(size, Test::Crc.checks(code), soft);
-                self.decode_frame(soft, Some(rung), Test::Crc, Sink::whole(message, format))
-            }
-            None => Ok(Check::of(passed)),
-        }
+        let Some(size) = self.search.ladder.after(1) else { return Ok(Check::Failed) };
+        let rung = self.search.ladder.rung(size, Test::Crc.checks(&self.code), soft);
+        self.decode_frame(soft, Some(rung), Test::Crc, sink)
     }
 }

@@ -152,9 +152,8 @@ impl<V: Vector> Tanh<V> {
         let n = clamped.mul_add(to_octaves, V::float(ROUNDER).loaded());
         let f = clamped.mul_add(to_octaves, V::float(ROUNDER).loaded() - n);
         let even = f.mul_add(f, V::float(12.0 / LN_2 / LN_2).loaded());
-        let odd = f * V::float(6.0 / LN_2).loaded();
-        self.zero = even + odd;
-        self.one = (even - odd).wrapping_sub(n << 23);
+        self.zero = f.mul_add(V::float(6.0 / LN_2).loaded(), even);
+        self.one = f.mul_add(V::float(-6.0 / LN_2).loaded(), even).wrapping_sub(n << 23);
         self.clamped = value.clamp(limit);
         (zero - one) / (zero + one)
     }
