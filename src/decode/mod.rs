@@ -5,7 +5,6 @@ mod batch;
 mod confidence;
 mod erasure;
 mod ladder;
-mod lead;
 mod list;
 mod odds;
 mod options;

@@ -1,14 +1,15 @@
 //! What kind of code each node of the tree holds, so that the kernels can take it in one step.
 
-use super::lead;
-use super::list::DEEPEST;
 use crate::bits::{Bits, low_bits};
 use crate::code::{PARITY_PERIOD, Precoder};
-use crate::{Code, Result, memory};
+use crate::{Code, MAX_LIST_SIZE, Result, memory};
 
 /// The shortest code that the kernels decode. A shorter one becomes the last positions of this
 /// length, with the rest frozen. That repeats its codeword, and the repeats are unknown.
 pub(super) const MIN_LEN: usize = 64;
+
+/// A *tail* is the last half, quarter or eighth of a frame: node 3, 7 or 15, at depth 1, 2 or this.
+pub(super) const DEEPEST_TAIL: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -52,8 +53,8 @@ impl Kind {
 pub(super) struct Plan {
     pub(super) kinds: Vec<Kind>,
     frozen: Bits,
-    /// Whether a list should pause before the last half, quarter and eighth.
-    pub(super) tails: [bool; DEEPEST],
+    /// Whether a list should pause before each tail.
+    pub(super) tails: [bool; DEEPEST_TAIL],
     pub(super) feedback: Option<Feedback>,
     /// The frozen positions that hold for sure, unless there are none.
     shortened: Option<Bits>,
@@ -93,7 +94,7 @@ impl Plan {
             }
         };
         let (kinds, frozen) = (memory::filled(2 * len, Kind::Frozen)?, Bits::zeros(len)?);
-        let mut plan = Self { kinds, frozen, tails: [false; DEEPEST], feedback, shortened };
+        let mut plan = Self { kinds, frozen, tails: [false; DEEPEST_TAIL], feedback, shortened };
         plan.set_free(&block.free);
         Ok(plan)
     }
@@ -126,7 +127,17 @@ impl Plan {
                 _ => Kind::Mixed,
             };
         }
-        self.tails = lead::tails(self);
+        self.tails = std::array::from_fn(|level| self.is_worth_a_pause(level + 1));
+    }
+
+    /// The list must be full by then, and each frozen bit of the tail costs its leader some of its lead.
+    fn is_worth_a_pause(&self, depth: usize) -> bool {
+        let (len, node) = (self.len(), (2 << depth) - 1);
+        len >> DEEPEST_TAIL >= MIN_LEN
+            && self.feedback.is_none()
+            && len / 2 - self.frozen_count(2) >= MAX_LIST_SIZE.ilog2() as usize
+            && (depth < DEEPEST_TAIL || matches!(self.kinds[node / 2], Kind::Dense | Kind::Mixed))
+            && 6 * self.frozen_count(node) <= len >> depth
     }
 
     /// Whether the likeliest position to be free of those whose word has four ones is free.
@@ -143,7 +154,7 @@ impl Plan {
     }
 
     /// The number of frozen positions in a node of at least 64.
-    pub(super) fn frozen_count(&self, node: usize) -> usize {
+    fn frozen_count(&self, node: usize) -> usize {
         let words = self.frozen.words();
         let len = words.len() >> node.ilog2();
         words[node * len - words.len()..][..len].iter().map(|word| word.count_ones() as usize).sum()

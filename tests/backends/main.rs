@@ -7,6 +7,7 @@ mod confidence;
 mod decoding;
 mod encoding;
 mod extremes;
+mod lead;
 mod pac;
 
 use std::io::Write;

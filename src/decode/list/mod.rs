@@ -19,14 +19,14 @@ mod word;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use lanes::{Fixed, Lanes};
-pub(super) use pause::DEEPEST;
 use pause::Memory;
 use pool::{Long, Pool};
 use tally::Tally;
 use tree::{WORD, Walk};
 
 use super::arithmetic::Weights;
-use super::plan::{MIN_LEN, Plan};
+use super::plan::{DEEPEST_TAIL, MIN_LEN, Plan};
+use super::sieve::Sieve;
 use crate::bits::Bits;
 use crate::simd::{Buffer, Vector};
 use crate::{Result, memory};
@@ -42,8 +42,10 @@ pub(super) struct List {
     /// The weight and lane of each path, heaviest first.
     ranking: Vec<u64>,
     tally: Tally,
-    /// A row of weights and one of origins, for a walk that has paused.
+    /// A row of weights and one of origins, for a walk that has paused. After the walk, a row that
+    /// marks the paths which fail the CRC, if it `is_sifted`.
     saved: Buffer,
+    is_sifted: bool,
 }
 
 /// The heaviest path of a list that has paused.
@@ -102,6 +104,7 @@ impl List {
             row_len,
             ranking: memory::reserved(list_size)?,
             tally: Tally::default(),
+            is_sifted: false,
             saved: Buffer::new::<u32>(2 * row_len)?,
         })
     }
@@ -163,7 +166,7 @@ impl List {
         }
         let (root, shared, scratch) = (beliefs, scratch, self.beliefs.view_mut());
         walk.between(job.from, job.to, Memory { root, shared, scratch, decisions, origins });
-        self.row_len = V::LANES * lanes.vectors();
+        (self.row_len, self.is_sifted) = (V::LANES * lanes.vectors(), false);
         if job.to.is_some() {
             return weights.copy_from_slice(&walk.weights);
         }
@@ -189,10 +192,10 @@ impl List {
             (first, second) = (first.max(path), second.max(first.min(path)));
         }
         let (lane, quarter) = (first as u32 as usize, decisions.len() / 4);
-        let origin = if depth == DEEPEST { origins[lane] as usize } else { lane };
+        let origin = if depth == DEEPEST_TAIL { origins[lane] as usize } else { lane };
         decisions.read_column(self.decisions.view(), self.row_len, origin);
         let mut room = self.beliefs.view_mut::<V>();
-        if depth == DEEPEST {
+        if depth == DEEPEST_TAIL {
             let rows = self.decisions.view::<u32>().chunks_exact(self.row_len);
             let words = cast_slice_mut(decisions.words_mut()).iter_mut().zip(rows);
             words.skip(3 * quarter / WORD).for_each(|(word, row)| *word = row[lane]);
@@ -207,6 +210,30 @@ impl List {
         self.ranking.clear();
         self.ranking.extend(paths.map(|(&weight, lane): (_, u64)| u64::from(!weight) << 32 | lane));
         self.ranking.sort_unstable();
+    }
+
+    /// Marks paths that fail the CRC.
+    #[inline(always)]
+    pub(super) fn sift<V: Vector>(&mut self, sieve: &Sieve) {
+        sieve.sift::<V>(
+            self.decisions.view(),
+            &mut self.saved.view_mut()[..self.row_len / V::LANES],
+        );
+        self.is_sifted = true;
+    }
+
+    pub(super) fn is_sifted(&self) -> bool {
+        self.is_sifted
+    }
+
+    pub(super) fn may_pass(&self, rank: usize) -> bool {
+        !self.is_sifted || self.saved.view::<u32>()[self.ranking[rank] as u32 as usize] == 0
+    }
+
+    /// Between frames, room for twice a frame's beliefs.
+    #[inline(always)]
+    pub(super) fn room<V: Vector>(&mut self) -> &mut [V] {
+        self.beliefs.view_mut()
     }
 
     /// The weights of the surviving paths, heaviest first.

@@ -1,17 +1,13 @@
-//! A walk that stops before the last half, quarter or eighth of a frame, and can go on later.
-//!
-//! What is left is a *tail*: node 3, 7 or 15, at depth 1, 2 or 3. The nodes above it have not joined
-//! their children's decisions yet.
+//! A walk that stops before a tail of the frame, and can go on later. The nodes above the tail have not
+//! joined their children's decisions yet.
 
 use super::by_path;
 use super::lanes::Lanes;
 use super::tree::Walk;
 use super::trunk::Outcomes;
 use crate::decode::arithmetic::Weights;
+use crate::decode::plan::DEEPEST_TAIL;
 use crate::simd::Vector;
-
-/// The depth of the shortest tail.
-pub(in crate::decode) const DEEPEST: usize = 3;
 
 /// The memory of a walk, which a pause leaves as it is.
 pub(super) struct Memory<'a, V> {
@@ -45,7 +41,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         let (quarter, eighth) = (self.plan.len() / 4, self.plan.len() / 8);
         let (seventh, last) = right.split_at_mut(right.len() / 2);
         let second = match (from, to) {
-            (_, Some(DEEPEST)) => {
+            (_, Some(DEEPEST_TAIL)) => {
                 self.step_from::<true>(outcomes, sibling, left, scratch);
                 let (beliefs, below) = scratch.split_at_mut(self.len(quarter));
                 let (child, below) = below.split_at_mut(self.len(eighth));
@@ -58,7 +54,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 return origins.copy_from_slice(&first);
             }
             (_, Some(_)) => return,
-            (DEEPEST, None) => {
+            (DEEPEST_TAIL, None) => {
                 let (beliefs, below) = scratch.split_at_mut(self.len(quarter));
                 let second = match L::IS_ALL_BY_LANE {
                     true => self.right_by_lane(7, eighth, beliefs, (origins, seventh), below, last),

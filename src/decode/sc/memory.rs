@@ -1,6 +1,7 @@
 //! The memory of a walk.
 
 use crate::Result;
+use crate::decode::arithmetic::Steps;
 use crate::simd::{Buffer, Vector};
 
 /// Holds a [`Memory`] in one piece. If its parts lay a few lines apart within their pages, the CPU
@@ -15,7 +16,9 @@ impl Workspace {
 
     #[inline(always)]
     pub(in crate::decode) fn of<V: Vector>(&mut self, vectors: usize) -> Memory<'_, V> {
-        Memory::split(self.0.view_mut(), vectors)
+        let (beliefs, rest) = self.0.view_mut().split_at_mut(vectors);
+        let (scratch, words) = rest.split_at_mut(vectors);
+        Memory { beliefs, scratch, words }
     }
 
     /// The first `len` beliefs, as floats.
@@ -33,18 +36,19 @@ pub(in crate::decode) struct Memory<'a, V> {
 }
 
 impl<'a, V: Vector> Memory<'a, V> {
-    /// For a copy of `beliefs`, in `room` for three.
+    /// For a copy of `beliefs`, in `room` for two.
     #[inline(always)]
-    pub(in crate::decode) fn within(room: &'a mut [V], beliefs: &[V]) -> Self {
-        let memory = Self::split(room, beliefs.len());
-        memory.beliefs.copy_from_slice(beliefs);
-        memory
-    }
-
-    #[inline(always)]
-    fn split(room: &'a mut [V], vectors: usize) -> Self {
-        let (beliefs, rest) = room.split_at_mut(vectors);
-        let (scratch, words) = rest.split_at_mut(vectors);
-        Self { beliefs, scratch, words }
+    pub(in crate::decode) fn copied<A: Steps>(
+        beliefs: &[V],
+        room: &'a mut [V],
+        words: &'a mut [V],
+    ) -> Self {
+        let (copy, scratch) = room.split_at_mut(beliefs.len());
+        copy.copy_from_slice(beliefs);
+        let (a, b) = beliefs.split_at(beliefs.len() / 2);
+        for (left, (&a, &b)) in scratch.iter_mut().zip(a.iter().zip(b)) {
+            *left = A::left(a, b);
+        }
+        Self { beliefs: copy, scratch, words }
     }
 }

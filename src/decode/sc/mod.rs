@@ -80,7 +80,6 @@ impl<V: Vector> Memory<'_, V> {
     fn walk<S: Stage>(&mut self, plan: &Plan, node: usize) -> &[Word<V, S>] {
         let words = &mut cast_slice_mut(self.words)[..self.beliefs.len() / S::Packing::RUN];
         if node > 1 {
-            go_left::<V, S>(self.beliefs, self.scratch);
             take_signs::<V, S>(self.beliefs, words);
         }
         decode::<V, S>(plan, node, self.beliefs, self.scratch, words);

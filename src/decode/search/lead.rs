@@ -8,12 +8,11 @@ use std::ops::Mul;
 
 use bytemuck::cast_slice;
 
-use super::arithmetic::{Steps, Theta};
-use super::list::{DEEPEST, Leader, List};
-use super::plan::{Kind, MIN_LEN, Plan};
-use super::sc::Memory;
-use crate::MAX_LIST_SIZE;
 use crate::bits::Bits;
+use crate::decode::arithmetic::{Steps, Theta};
+use crate::decode::list::{Leader, List};
+use crate::decode::plan::Plan;
+use crate::decode::sc::Memory;
 use crate::simd::{Vector, spread};
 
 /// How many times as heavy it must be. The list rounds differently, by far less.
@@ -21,31 +20,18 @@ const MARGIN: f32 = 1.5;
 /// A word that is less likely than this has beliefs so near to certain that their rounding counts.
 const LEAST_PROBABILITY: f32 = 1.0 / 65536.0;
 
-/// The depths of the tails that are worth a try. Each frozen bit costs the leader some of its lead.
-pub(super) fn tails(plan: &Plan) -> [bool; DEEPEST] {
-    let (len, frozen_in) = (plan.len(), |node| plan.frozen_count(node));
-    let is_full =
-        len >> DEEPEST >= MIN_LEN && len / 2 - frozen_in(2) >= MAX_LIST_SIZE.ilog2() as usize;
-    std::array::from_fn(|level| {
-        let (node, size) = ((4 << level) - 1, len >> (level + 1));
-        let is_split =
-            level + 1 < DEEPEST || matches!(plan.kinds[node / 2], Kind::Dense | Kind::Mixed);
-        is_full && plan.feedback.is_none() && is_split && 6 * frozen_in(node) <= size
-    })
-}
-
 /// Whether the first path of a `list` that has paused at `depth` is certain. If so, `codeword` has it.
 #[inline(always)]
 pub(super) fn is_decided<V: Vector>(
     plan: &Plan,
-    root: &[V],
+    root: Memory<V>,
     list: &mut List,
     depth: usize,
     codeword: &mut Bits,
 ) -> bool {
     let Leader { runner_up, room } = list.leader(depth, codeword);
-    let (node, len) = ((2 << depth) - 1, root.len() >> depth);
-    descend(root, cast_slice(codeword.words()), len, room);
+    let (node, len) = ((2 << depth) - 1, root.beliefs.len() >> depth);
+    descend(root.beliefs, cast_slice(codeword.words()), len, room);
     let (beliefs, room) = room.split_at_mut(len);
     let needed = (MARGIN * runner_up).max(LEAST_PROBABILITY);
     if probability_of_signs(beliefs) <= needed {
@@ -55,7 +41,7 @@ pub(super) fn is_decided<V: Vector>(
     let words = codeword.words_mut();
     let (total, tail_len) = (words.len(), words.len() >> depth);
     let tail = &mut words[total - tail_len..];
-    Memory::within(room, beliefs).one_node::<Theta>(plan, node, tail);
+    Memory::copied::<Theta>(beliefs, room, root.words).one_node::<Theta>(plan, node, tail);
     let bits = about_each_bit(beliefs, cast_slice(tail), &mut room[..len]);
     if !stays_ahead(plan, node, bits, needed) {
         return false;
@@ -139,4 +125,28 @@ fn stays_ahead<V: Vector>(plan: &Plan, node: usize, bits: &[V], needed: f32) -> 
         is_caught = is_caught | (rest - flipped) & spread(!frozen, 0);
     }
     is_caught.signs() == 0 && f32::from_bits(rest.lane(0)) > needed
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{BackEnd, Code, Decoder, Input};
+
+    /// tests/backends/lead.rs shows that a pause changes nothing. This shows that there is one.
+    #[test]
+    fn a_stronger_frame_is_decided_sooner() {
+        let code = Code::builder(1024, 760).build().unwrap();
+        for back_end in BackEnd::available() {
+            let builder = Decoder::builder(&code).list_size(8).input(Input::Llr);
+            let mut decoder = builder.back_end(back_end).build().unwrap();
+            let mut depths = Vec::new();
+            for tenths in (1..60).rev() {
+                let mut llrs = [tenths as f32 / 10.0; 1024];
+                llrs[77] *= -0.5;
+                let _ = decoder.decode(&llrs, &mut [0; 760]).unwrap();
+                depths.push(decoder.search.job.to);
+            }
+            depths.dedup();
+            assert_eq!(depths, [Some(1), Some(2), Some(3), None], "{back_end}");
+        }
+    }
 }

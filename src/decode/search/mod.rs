@@ -1,17 +1,19 @@
 //! Runs the kernels on one block, and offers their paths to a check.
 
+mod attempt;
+mod lead;
+
 use super::arithmetic::{MinSum, Theta, Weights};
 use super::ladder::{Checks, Ladder, Rung};
-use super::lead;
 use super::list::{Job, List};
 use super::odds::Odds;
 use super::plan::Plan;
-use super::sc::{self, Memory, Workspace};
+use super::sc::Workspace;
 use super::sieve::Sieve;
-use super::soft::{Bytes, Frame, Loader, Soft};
+use super::soft::{Frame, Loader, Soft};
 use super::{Arithmetic, Check};
 use crate::bits::Bits;
-use crate::simd::{FloatMode, Vector, compiled, vectorized};
+use crate::simd::vectorized;
 use crate::{BackEnd, Code, Result};
 
 pub(super) struct Search {
@@ -25,6 +27,9 @@ pub(super) struct Search {
     used_list: bool,
     /// What the list was last asked to do.
     job: Job,
+    /// Whether the last block took a list, and whether SC has left this one's beliefs as they were.
+    has_climbed: bool,
+    is_loaded: bool,
     /// What loading found in the last block.
     pub(super) frame: Frame,
     /// Those of the last block, if it was tallied.
@@ -49,12 +54,6 @@ pub(super) struct Problem<'a> {
     pub(super) sieve: Option<&'a Sieve>,
     /// The first attempt to make.
     pub(super) rung: Rung,
-}
-
-impl Problem<'_> {
-    fn may_pass(self, block: &Bits) -> bool {
-        self.sieve.is_none_or(|sieve| sieve.may_pass(block))
-    }
 }
 
 /// Why a path is offered.
@@ -88,6 +87,8 @@ impl Search {
             plan,
             used_list: false,
             job: Job::default(),
+            has_climbed: false,
+            is_loaded: false,
             frame: Frame::Silent,
             odds: Odds::new(if ladder.confidence || ladder.adaptive { size } else { 0 })?,
             codeword: Bits::zeros(code.block().len())?,
@@ -113,16 +114,18 @@ impl Search {
         accept: &mut dyn FnMut(&Bits, Offer) -> bool,
     ) -> std::result::Result<Check, HasNan> {
         let Problem { offset, checks, mut rung, .. } = problem;
+        (self.has_climbed, self.is_loaded) = (self.used_list, false);
         loop {
-            self.decode(problem, rung);
+            self.attempt(problem, rung);
             let is_heard = match self.frame {
                 Frame::HasNan => return Err(HasNan),
                 frame => frame == Frame::Usable || !checks.can_fail(),
             };
             let chosen = (0..if is_heard { self.paths() } else { 0 }).find(|&rank| {
-                self.select(rank, offset);
-                (rank == 0 || problem.may_pass(&self.codeword))
-                    && accept(&self.codeword, Offer::ToChoose)
+                self.may_pass(problem, rank) && {
+                    self.select(rank, offset);
+                    accept(&self.codeword, Offer::ToChoose)
+                }
             });
             let mut next = self.ladder.after(rung.size).filter(|_| is_heard);
             let is_settled = chosen.is_some() && self.ladder.trusts(checks);
@@ -145,126 +148,45 @@ impl Search {
         }
     }
 
+    /// False only for a path that fails the CRC. The first one is worth reading, unless frames are failing.
+    fn may_pass(&mut self, problem: Problem, rank: usize) -> bool {
+        let is_failing = problem.sieve.is_some_and(|sieve| sieve.is_wanted);
+        if !self.used_list || rank == 0 && (self.is_paused() || !is_failing) {
+            return true;
+        }
+        self.sift(problem).is_none_or(|list| list.may_pass(rank))
+    }
+
+    /// The whole list, with the paths marked that the sieve holds back.
+    fn sift(&mut self, problem: Problem) -> Option<&List> {
+        self.finish();
+        let list = self.list.as_mut()?;
+        if let Some(sieve) = problem.sieve.filter(|_| !list.is_sifted()) {
+            vectorized!(self.back_end.for_list(self.job.list_size), |V| list.sift::<V>(sieve));
+        }
+        Some(list)
+    }
+
     fn weigh(
         &mut self,
         problem: Problem,
         chosen: Option<usize>,
         accept: &mut dyn FnMut(&Bits, Offer) -> bool,
     ) {
+        self.sift(problem);
         let Self { list: Some(list), odds, codeword, .. } = self else { return };
         let mut was_offered = false;
         odds.weigh(list, chosen, problem.checks, |rank| {
-            list.codeword(rank, codeword);
-            codeword.add_offset(problem.offset);
-            let may_pass = problem.may_pass(codeword);
-            was_offered |= may_pass;
-            may_pass && accept(codeword, Offer::ToWeigh)
+            list.may_pass(rank) && {
+                was_offered = true;
+                list.codeword(rank, codeword);
+                codeword.add_offset(problem.offset);
+                accept(codeword, Offer::ToWeigh)
+            }
         });
-        if let Some(rank) = chosen {
+        if let Some(rank) = chosen.filter(|_| was_offered) {
             self.select(rank, problem.offset);
-            if was_offered {
-                accept(&self.codeword, Offer::ToWeigh);
-            }
-        }
-    }
-
-    fn decode(&mut self, problem: Problem, rung: Rung) {
-        self.used_list = !self.is_sc(rung);
-        let stays_in_bytes = !self.used_list && self.plan.len() >= sc::MIN_LEN_IN_BYTES;
-        vectorized!(self.back_end, |V| match (problem.soft, self.loader.arithmetic) {
-            (Soft::Bytes(soft), Arithmetic::MinSum) if stays_in_bytes => {
-                self.decode_bytes::<V>(problem, soft)
-            }
-            _ => self.decode_floats::<V>(problem, rung),
-        });
-        if !self.used_list {
-            self.codeword.trim();
-        }
-        if !self.used_list || self.is_paused() {
-            self.codeword.add_offset(problem.offset);
-        }
-    }
-
-    #[inline(always)]
-    fn decode_bytes<V: Vector>(&mut self, problem: Problem, soft: Bytes) {
-        let memory = self.memory.of::<V>(self.plan.len() / size_of::<V>());
-        let Problem { code, offset, .. } = problem;
-        self.frame = self.loader.load_bytes(code, soft, offset, memory.beliefs, memory.scratch);
-        memory.one_frame_in_bytes(&self.plan, self.codeword.words_mut());
-    }
-
-    #[inline(always)]
-    fn decode_floats<V: Vector>(&mut self, problem: Problem, rung: Rung) {
-        let _mode = FloatMode::flushing();
-        let memory = self.memory.of::<V>(self.plan.len() / V::LANES);
-        let (Problem { code, soft, offset, .. }, is_checked) = (problem, problem.checks.can_fail());
-        self.frame =
-            self.loader.load(code, soft, offset, is_checked, memory.beliefs, memory.scratch);
-        match self.loader.arithmetic {
-            _ if self.frame == Frame::HasNan => {}
-            _ if self.used_list => {
-                let is_flawless = rung.size > 1
-                    && signs_are_a_codeword(problem, memory.beliefs, &mut self.codeword);
-                let Rung { size: list_size, is_tallied } = rung;
-                self.job = Job { list_size, is_flawless, is_tallied, from: 0, to: None };
-                self.walk_until_decided();
-            }
-            Arithmetic::Theta => memory.one_node::<Theta>(&self.plan, 1, self.codeword.words_mut()),
-            Arithmetic::MinSum => {
-                memory.one_node::<MinSum>(&self.plan, 1, self.codeword.words_mut())
-            }
-        }
-    }
-
-    /// Runs the list to the end, or until it is certain which path will be first. That is then in `codeword`.
-    fn walk_until_decided(&mut self) {
-        let may_pause = self.ladder.is_exact && !self.job.is_tallied;
-        let tails = (1..).zip(self.plan.tails).filter(|&(_, is_tried)| is_tried && may_pause);
-        for (depth, _) in tails {
-            self.walk(Some(depth));
-            let Self { list: Some(list), plan, memory, codeword, .. } = self else { return };
-            if vectorized!(self.back_end, |V| {
-                lead::is_decided(
-                    plan,
-                    memory.of::<V>(plan.len() / V::LANES).beliefs,
-                    list,
-                    depth,
-                    codeword,
-                )
-            }) {
-                return;
-            }
-        }
-        self.walk(None);
-    }
-
-    /// Takes the list on to the tail at depth `to`, or to the end.
-    fn walk(&mut self, to: Option<usize>) {
-        let Self { list: Some(list), plan, memory, job, .. } = self else { return };
-        *job = Job { from: job.to.unwrap_or(0), to, ..*job };
-        vectorized!(self.back_end.for_list(job.list_size), |V| {
-            let Memory { beliefs, scratch, .. } = memory.of::<V>(plan.len() / V::LANES);
-            match self.loader.arithmetic {
-                Arithmetic::Theta => {
-                    compiled!(V, list.decode::<V, Theta>(plan, *job, beliefs, scratch))
-                }
-                Arithmetic::MinSum => {
-                    compiled!(V, list.decode::<V, MinSum>(plan, *job, beliefs, scratch))
-                }
-            }
-        })
-    }
-
-    /// Whether the list has paused, with its first path in `codeword`.
-    fn is_paused(&self) -> bool {
-        self.used_list && self.job.to.is_some()
-    }
-
-    /// Completes a list that has paused.
-    pub(super) fn finish(&mut self) {
-        if self.is_paused() {
-            let _mode = FloatMode::flushing();
-            self.walk(None);
+            accept(&self.codeword, Offer::ToWeigh);
         }
     }
 
@@ -315,27 +237,4 @@ impl Search {
         list.weights().nth(rank).map_or(0.0, likelihood)
             / list.weights().map(likelihood).sum::<f64>()
     }
-}
-
-/// `room` has the block's length.
-#[inline(always)]
-fn signs_are_a_codeword<V: Vector>(problem: Problem, beliefs: &[V], room: &mut Bits) -> bool {
-    for (word, fours) in
-        room.words_mut().iter_mut().zip(beliefs.as_chunks().0.chunks_exact(16 / V::LANES))
-    {
-        *word = 0;
-        for (index, &four) in fours.iter().enumerate() {
-            *word |= V::signs_of_four(four) << (index * 4 * V::LANES);
-        }
-    }
-    room.trim();
-    room.transform::<V>();
-    // Punctured bits have no signs, but reach only the frozen positions before the first bit sent.
-    let (block, wiring) = (problem.code.block(), problem.code.wiring());
-    room.fill(0..wiring.start(), false);
-    block.precoder.undo(room);
-    if block.precoder.is_convolution() {
-        wiring.shortened().for_each(|position| room.set(position, false));
-    }
-    room.words().iter().zip(problem.free.words()).all(|(u, free)| u & !free == 0)
 }

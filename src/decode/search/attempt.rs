@@ -1,0 +1,141 @@
+//! One rung of the ladder: loading a block, and running SC or the list on it.
+
+use super::{Problem, Search, lead};
+use crate::bits::Bits;
+use crate::decode::Arithmetic;
+use crate::decode::arithmetic::{MinSum, Theta, Weights};
+use crate::decode::ladder::Rung;
+use crate::decode::list::Job;
+use crate::decode::sc::{self, Memory};
+use crate::decode::soft::{Bytes, Frame, Soft};
+use crate::simd::{FloatMode, Vector, compiled, vectorized};
+
+impl Search {
+    pub(super) fn attempt(&mut self, problem: Problem, rung: Rung) {
+        self.used_list = !self.is_sc(rung);
+        let stays_in_bytes = !self.used_list && self.plan.len() >= sc::MIN_LEN_IN_BYTES;
+        vectorized!(self.back_end, |V| match (problem.soft, self.loader.arithmetic) {
+            (Soft::Bytes(soft), Arithmetic::MinSum) if stays_in_bytes => {
+                self.decode_bytes::<V>(problem, soft)
+            }
+            _ => self.decode_floats::<V>(problem, rung),
+        });
+        if !self.used_list {
+            self.codeword.trim();
+        }
+        if !self.used_list || self.is_paused() {
+            self.codeword.add_offset(problem.offset);
+        }
+    }
+
+    #[inline(always)]
+    fn decode_bytes<V: Vector>(&mut self, problem: Problem, soft: Bytes) {
+        let memory = self.memory.of::<V>(self.plan.len() / size_of::<V>());
+        let Problem { code, offset, .. } = problem;
+        self.frame = self.loader.load_bytes(code, soft, offset, memory.beliefs, memory.scratch);
+        memory.one_frame_in_bytes(&self.plan, self.codeword.words_mut());
+    }
+
+    #[inline(always)]
+    fn decode_floats<V: Vector>(&mut self, problem: Problem, rung: Rung) {
+        let _mode = FloatMode::flushing();
+        let memory = self.memory.of::<V>(self.plan.len() / V::LANES);
+        let (Problem { code, soft, offset, .. }, is_checked) = (problem, problem.checks.can_fail());
+        if !std::mem::take(&mut self.is_loaded) {
+            self.frame =
+                self.loader.load(code, soft, offset, is_checked, memory.beliefs, memory.scratch);
+        }
+        match self.loader.arithmetic {
+            _ if self.frame == Frame::HasNan => {}
+            _ if self.used_list => {
+                let is_flawless = rung.size > 1
+                    && signs_are_a_codeword(problem, memory.beliefs, &mut self.codeword);
+                let Rung { size: list_size, is_tallied } = rung;
+                self.job = Job { list_size, is_flawless, is_tallied, from: 0, to: None };
+                self.walk_until_decided();
+            }
+            Arithmetic::Theta => self.run_sc::<V, Theta>(),
+            Arithmetic::MinSum => self.run_sc::<V, MinSum>(),
+        }
+    }
+
+    /// SC uses up the beliefs. Where a list is likely to follow, a copy is cheaper than loading them again.
+    #[inline(always)]
+    fn run_sc<V: Vector, A: Weights>(&mut self) {
+        let mut memory = self.memory.of::<V>(self.plan.len() / V::LANES);
+        if let Some(list) = self.list.as_mut().filter(|_| self.has_climbed) {
+            memory = Memory::copied::<A>(memory.beliefs, list.room(), memory.words);
+            self.is_loaded = true;
+        }
+        memory.one_node::<A>(&self.plan, 1, self.codeword.words_mut());
+    }
+
+    /// Runs the list to the end, or until it is certain which path will be first. That is then in `codeword`.
+    fn walk_until_decided(&mut self) {
+        let may_pause = self.ladder.is_exact && !self.job.is_tallied;
+        let tails = (1..).zip(self.plan.tails).filter(|&(_, is_tried)| is_tried && may_pause);
+        for (depth, _) in tails {
+            self.walk(Some(depth));
+            let Self { list: Some(list), plan, memory, codeword, .. } = self else { return };
+            if vectorized!(self.back_end, |V| {
+                lead::is_decided(plan, memory.of::<V>(plan.len() / V::LANES), list, depth, codeword)
+            }) {
+                return;
+            }
+        }
+        self.walk(None);
+    }
+
+    /// Takes the list on to the tail at depth `to`, or to the end.
+    fn walk(&mut self, to: Option<usize>) {
+        let Self { list: Some(list), plan, memory, job, .. } = self else { return };
+        *job = Job { from: job.to.unwrap_or(0), to, ..*job };
+        vectorized!(self.back_end.for_list(job.list_size), |V| {
+            let Memory { beliefs, scratch, .. } = memory.of::<V>(plan.len() / V::LANES);
+            match self.loader.arithmetic {
+                Arithmetic::Theta => {
+                    compiled!(V, list.decode::<V, Theta>(plan, *job, beliefs, scratch))
+                }
+                Arithmetic::MinSum => {
+                    compiled!(V, list.decode::<V, MinSum>(plan, *job, beliefs, scratch))
+                }
+            }
+        })
+    }
+
+    /// Whether the list has paused, with its first path in `codeword`.
+    pub(super) fn is_paused(&self) -> bool {
+        self.used_list && self.job.to.is_some()
+    }
+
+    /// Completes a list that has paused.
+    pub(in crate::decode) fn finish(&mut self) {
+        if self.is_paused() {
+            let _mode = FloatMode::flushing();
+            self.walk(None);
+        }
+    }
+}
+
+/// `room` has the block's length.
+#[inline(always)]
+fn signs_are_a_codeword<V: Vector>(problem: Problem, beliefs: &[V], room: &mut Bits) -> bool {
+    for (word, fours) in
+        room.words_mut().iter_mut().zip(beliefs.as_chunks().0.chunks_exact(16 / V::LANES))
+    {
+        *word = 0;
+        for (index, &four) in fours.iter().enumerate() {
+            *word |= V::signs_of_four(four) << (index * 4 * V::LANES);
+        }
+    }
+    room.trim();
+    room.transform::<V>();
+    // Punctured bits have no signs, but reach only the frozen positions before the first bit sent.
+    let (block, wiring) = (problem.code.block(), problem.code.wiring());
+    room.fill(0..wiring.start(), false);
+    block.precoder.undo(room);
+    if block.precoder.is_convolution() {
+        wiring.shortened().for_each(|position| room.set(position, false));
+    }
+    room.words().iter().zip(problem.free.words()).all(|(u, free)| u & !free == 0)
+}
