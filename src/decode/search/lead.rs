@@ -129,24 +129,53 @@ fn stays_ahead<V: Vector>(plan: &Plan, node: usize, bits: &[V], needed: f32) -> 
 
 #[cfg(test)]
 mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_distr::StandardNormal;
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
     use crate::{BackEnd, Code, Decoder, Input};
 
-    /// tests/backends/lead.rs shows that a pause changes nothing. This shows that there is one.
+    fn whole_list(decoder: &mut Decoder) -> Vec<(Vec<u8>, f64)> {
+        let (n, count) = (decoder.code().n(), decoder.path_count());
+        let read = |rank| {
+            let (path, mut codeword) = (decoder.path(rank).unwrap(), vec![9; n]);
+            path.codeword(&mut codeword).unwrap();
+            (codeword, path.probability())
+        };
+        (0..count).map(read).collect()
+    }
+
     #[test]
-    fn a_stronger_frame_is_decided_sooner() {
-        let code = Code::builder(1024, 760).build().unwrap();
-        for back_end in BackEnd::available() {
-            let builder = Decoder::builder(&code).list_size(8).input(Input::Llr);
-            let mut decoder = builder.back_end(back_end).build().unwrap();
-            let mut depths = Vec::new();
-            for tenths in (1..60).rev() {
-                let mut llrs = [tenths as f32 / 10.0; 1024];
-                llrs[77] *= -0.5;
-                let _ = decoder.decode(&llrs, &mut [0; 760]).unwrap();
-                depths.push(decoder.search.job.to);
+    fn a_list_that_goes_on_ends_as_if_it_had_not_paused() {
+        let (mut random, mut depths) = (Xoshiro256PlusPlus::seed_from_u64(15), [0; 4]);
+        for (n, k, sigma) in [(512, 380, 0.55), (1024, 360, 1.0), (900, 600, 0.6)] {
+            let code = Code::builder(n, k).build().unwrap();
+            for back_end in BackEnd::available() {
+                for list_size in [2, 7, 16, 32, 64, 100] {
+                    let builder = || Decoder::builder(&code).list_size(list_size).input(Input::Llr);
+                    let [mut pausing, mut plain] =
+                        [(); 2].map(|()| builder().back_end(back_end).build().unwrap());
+                    plain.search.plan.tails.fill(false);
+                    for share in [1.3, 1.1, 1.0, 0.9, 0.8, 0.2] {
+                        let sigma: f32 = share * sigma;
+                        let llr = |_| {
+                            (1.0 + sigma * random.sample::<f32, _>(StandardNormal)) * 2.0
+                                / sigma
+                                / sigma
+                        };
+                        let llrs: Vec<f32> = (0..n).map(llr).collect();
+                        for decoder in [&mut pausing, &mut plain] {
+                            let _ = decoder.decode(&llrs, &mut vec![0; k]).unwrap();
+                        }
+                        depths[pausing.search.job.to.unwrap_or(0)] += 1;
+                        assert!(
+                            whole_list(&mut pausing) == whole_list(&mut plain),
+                            "{back_end} {code:?} L = {list_size}, σ = {sigma}"
+                        );
+                    }
+                }
             }
-            depths.dedup();
-            assert_eq!(depths, [Some(1), Some(2), Some(3), None], "{back_end}");
         }
+        assert!(depths.iter().all(|&count| count > 0), "{depths:?}");
     }
 }
