@@ -19,6 +19,17 @@ pub(super) trait Steps {
         Self::right(a, b, decided)
     }
 
+    /// The decision about a bit that all of `size` neighbouring lanes repeat, in each of them.
+    #[inline(always)]
+    fn repeated<V: Vector>(mut beliefs: V, size: usize) -> V {
+        for distance in [4, 2, 1] {
+            if distance < size {
+                beliefs = Self::right(beliefs, beliefs.swap(distance), V::zeroed());
+            }
+        }
+        beliefs
+    }
+
     /// The decision about a bit that 2 to 16 vectors repeat. Spoils them.
     #[inline(always)]
     fn repeated_by<V: Vector>(beliefs: &mut [V]) -> V {
@@ -46,9 +57,6 @@ pub(super) trait Weights: Steps {
     const IS_UNROLLED: bool;
     /// Whether a weight is a probability, so that a list can add up what it drops.
     const CAN_TALLY: bool;
-
-    /// The decision about a bit that all of `size` neighbouring lanes repeat, in each of them.
-    fn repeated<V: Vector>(beliefs: V, size: usize) -> V;
 
     fn cost_of_zero<V: Vector>(belief: V) -> V;
     #[inline(always)]
@@ -95,6 +103,23 @@ impl Steps for Theta {
 
     /// Applies `right` to fractions, so that nothing is divided.
     #[inline(always)]
+    fn repeated<V: Vector>(beliefs: V, size: usize) -> V {
+        let (mut above, mut below) = (beliefs, V::float(1.0));
+        for distance in [4, 2, 1] {
+            if distance < size {
+                let (other_above, other_below) = (above.swap(distance), below.swap(distance));
+                // Not fused: both partners must round alike, or they could decide differently.
+                (above, below) = (
+                    above * other_below + other_above * below,
+                    above.mul_add(other_above, below * other_below),
+                );
+            }
+        }
+        above
+    }
+
+    /// Likewise.
+    #[inline(always)]
     fn repeated_by<V: Vector>(beliefs: &mut [V]) -> V {
         let (above, below) = beliefs.split_at_mut(beliefs.len() / 2);
         for (a, b) in above.iter_mut().zip(&mut *below) {
@@ -140,23 +165,6 @@ impl Weights for Theta {
     const NO_COST: f32 = 1.0;
     const IS_UNROLLED: bool = true;
     const CAN_TALLY: bool = true;
-
-    /// Applies `right` to fractions, so that nothing is divided.
-    #[inline(always)]
-    fn repeated<V: Vector>(beliefs: V, size: usize) -> V {
-        let (mut above, mut below) = (beliefs, V::float(1.0));
-        for distance in [8, 4, 2, 1] {
-            if distance < size {
-                let (other_above, other_below) = (above.swap(distance), below.swap(distance));
-                // Not fused: both partners must round alike, or they could decide differently.
-                (above, below) = (
-                    above * other_below + other_above * below,
-                    above.mul_add(other_above, below * other_below),
-                );
-            }
-        }
-        above
-    }
 
     #[inline(always)]
     fn cost_of_zero<V: Vector>(belief: V) -> V {
@@ -244,16 +252,6 @@ impl Weights for MinSum {
     const NO_COST: f32 = -0.0;
     const IS_UNROLLED: bool = false;
     const CAN_TALLY: bool = false;
-
-    #[inline(always)]
-    fn repeated<V: Vector>(mut beliefs: V, size: usize) -> V {
-        for distance in [8, 4, 2, 1] {
-            if distance < size {
-                beliefs = beliefs + beliefs.swap(distance);
-            }
-        }
-        beliefs
-    }
 
     #[inline(always)]
     fn cost_of_zero<V: Vector>(belief: V) -> V {

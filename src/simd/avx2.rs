@@ -51,6 +51,7 @@ vector_type!(Avx2(__m256i) {
 });
 
 impl Vector for Avx2 {
+    type Narrow = Self;
     const MULTIPLIES_BITS: bool = true;
 
     #[inline(always)]

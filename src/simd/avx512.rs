@@ -12,6 +12,8 @@ features!(
     "avx512bw",
     "avx512dq",
     "avx512vl",
+    "avx2",
+    "fma",
     "bmi1",
     "bmi2",
     "lzcnt",
@@ -32,6 +34,7 @@ vector_type!(Avx512(__m512i) {
 });
 
 impl Vector for Avx512 {
+    type Narrow = Avx2;
     const MULTIPLIES_BITS: bool = true;
 
     #[inline(always)]

@@ -113,9 +113,7 @@ impl BackEnd {
     pub(crate) fn for_list(self, size: usize) -> Self {
         match (self.0, size) {
             #[cfg(target_arch = "x86_64")]
-            (InstructionSet::Avx512, ..=8)
-                if InstructionSet::Avx2.is_built() && super::avx2::is_available() =>
-            {
+            (InstructionSet::Avx512, ..=8) if InstructionSet::Avx2.is_built() => {
                 Self(InstructionSet::Avx2)
             }
             _ => self,

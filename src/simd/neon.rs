@@ -19,6 +19,8 @@ vector_type!(Neon(uint32x4_t) {
 });
 
 impl Vector for Neon {
+    type Narrow = Self;
+
     #[inline(never)]
     fn call<R>(kernel: impl FnOnce() -> R) -> R {
         kernel()

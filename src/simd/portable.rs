@@ -20,6 +20,7 @@ vector_type!(Portable(Register) {
 });
 
 impl Vector for Portable {
+    type Narrow = Self;
     const PERMUTES: bool = false;
 
     #[inline(never)]

@@ -21,6 +21,8 @@ vector_type!(Sse4(__m128i) {
 });
 
 impl Vector for Sse4 {
+    type Narrow = Self;
+
     #[inline(always)]
     fn call<R>(kernel: impl FnOnce() -> R) -> R {
         call(kernel)

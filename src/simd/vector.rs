@@ -40,6 +40,9 @@ pub(crate) trait Vector:
     + Shl<usize, Output = Self>
     + Shr<usize, Output = Self>
 {
+    /// The type of at most eight lanes that the same CPU has. It is quicker for work that waits on
+    /// shuffles, or would leave lanes idle.
+    type Narrow: Vector;
     /// 4, 8 or 16.
     const LANES: usize = size_of::<Self>() / 4;
     /// Whether one instruction permutes the lanes. Otherwise [`gather`](Self::gather) is as quick.

@@ -1,105 +1,220 @@
 //! The steps of large nodes whose beliefs lie by lane, in a list of one or two groups.
 //!
-//! Each also makes the left child of the node that it fills, while that is at hand.
+//! The list walks on vectors `V`, and these steps run on the CPU's widest, `W`, which may hold the rows
+//! of two positions. Each also makes the left child of the node that it fills, while that is at hand.
 
-use bytemuck::cast_slice;
+use std::array::from_fn;
 
-use super::lanes::Fixed;
-use super::lanes::Lanes;
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::lanes::{Fixed, Lanes};
 use super::tree::WORD;
+use crate::BackEnd;
 use crate::decode::arithmetic::Steps;
-use crate::simd::{Vector, compiled, unrolled};
+use crate::simd::{Vector, unrolled, vectorized};
+
+/// Evaluates `body` with `W` as the vector of a `back_end` whose lists of `GROUPS` walk on `V`.
+macro_rules! widest {
+    ($back_end:expr, |$W:ident| $body:expr) => {
+        vectorized!($back_end, |$W| {
+            if const {
+                $W::PERMUTES
+                    && ($W::LANES == V::LANES
+                        || $W::LANES == 16 && V::LANES * GROUPS == 8 && GROUPS == 1)
+            } {
+                $body
+            } else {
+                unreachable!("no list walks on these vectors there")
+            }
+        })
+    };
+}
 
 /// Fills a right child, from the `origins` and `decisions` of the left one.
 #[inline(always)]
 pub(super) fn go_right<V: Vector, A: Steps, const GROUPS: usize>(
+    back_end: BackEnd,
     beliefs: &[V],
     origins: &[V],
     decisions: &[V],
     child: &mut [V],
 ) {
-    compiled!(V, move {
-        let (beliefs, decisions) = (beliefs.as_chunks::<WORD>().0, decisions.as_chunks::<GROUPS>().0);
-        let (words, origins, lanes) = (decisions.len(), origins.as_chunks::<GROUPS>().0[0], Fixed::<GROUPS>);
-        fill::<V, A, GROUPS, _>(words, child, #[inline(always)] |word| {
-            let last = 2 * words * (GROUPS - 1);
-            let a = [&beliefs[word], &beliefs[last + word]];
-            let b = [&beliefs[words + word], &beliefs[last + words + word]];
-            let mut bits = decisions[word];
+    widest!(back_end, |W| {
+        let (beliefs, words) = (cast_slice::<V, W>(beliefs), decisions.len() / GROUPS);
+        let origins: [W; GROUPS] = from_fn(
             #[inline(always)]
-            move |i, child: &mut [V; GROUPS]| {
-                let (a, b) = ([a[0][i], a[1][i]], [b[0][i], b[1][i]]);
-                for v in 0..GROUPS {
-                    let (a, b) = (lanes.pick(&a, origins[v]), lanes.pick(&b, origins[v]));
-                    (child[v], bits[v]) = (A::right(a, b, bits[v]), bits[v] << 1);
+            |v| match per_vector::<V, W>() {
+                1 => repeated(&origins[v]),
+                _ => repeated::<V, W>(&origins[v]) & W::splat(7) | W::indices() & W::splat(8),
+            },
+        );
+        fill::<V, W, A, GROUPS, _>(
+            words,
+            child,
+            #[inline(always)]
+            |word| {
+                let (last, of) = (2 * words * (GROUPS - 1), word_of::<V, W>);
+                let a = [of(beliefs, word), of(beliefs, last + word)];
+                let b = [of(beliefs, words + word), of(beliefs, last + words + word)];
+                let mut bits = Backwards::<W, GROUPS>::of(decisions, word);
+                #[inline(always)]
+                move |i, child: &mut [W; GROUPS]| {
+                    let (a, b, bits) = ([a[0][i], a[1][i]], [b[0][i], b[1][i]], bits.next::<V>());
+                    for v in 0..GROUPS {
+                        let lanes = Fixed::<GROUPS>;
+                        child[v] = A::right(
+                            lanes.pick(&a, origins[v]),
+                            lanes.pick(&b, origins[v]),
+                            bits[v],
+                        );
+                    }
                 }
-            }
-        })
+            },
+        )
     })
 }
 
 /// Fills a child of a node whose beliefs are each one of two `outcomes`, as its `sibling` decided.
 #[inline(always)]
 pub(super) fn go_from_outcomes<V: Vector, A: Steps, const GROUPS: usize, const IS_RIGHT: bool>(
+    back_end: BackEnd,
     outcomes: &[V],
     sibling: &[V],
     decisions: &[V],
     child: &mut [V],
 ) {
-    compiled!(V, move {
-        let pairs: &[[[u32; 2]; WORD]] = cast_slice(outcomes);
-        let (sibling, decisions) = (sibling.as_chunks::<GROUPS>().0, decisions.as_chunks::<GROUPS>().0);
-        let words = decisions.len();
-        fill::<V, A, GROUPS, _>(words, child, #[inline(always)] |word| {
-            let (a, b) = (&pairs[word], &pairs[words + word]);
-            let (mut of_a, mut of_b, mut bits) = (sibling[word], sibling[words + word], decisions[word]);
+    widest!(back_end, |W| {
+        let (pairs, words): (&[[[u32; 2]; WORD]], _) =
+            (cast_slice(outcomes), decisions.len() / GROUPS);
+        fill::<V, W, A, GROUPS, _>(
+            words,
+            child,
             #[inline(always)]
-            move |i, child: &mut [V; GROUPS]| {
-                for v in 0..GROUPS {
-                    let (a, b) = ((of_a[v] >> 31).choose(&a[i]), (of_b[v] >> 31).choose(&b[i]));
-                    child[v] = if IS_RIGHT { A::right(a, b, bits[v]) } else { A::left(a, b) };
-                    (of_a[v], of_b[v], bits[v]) = (of_a[v] << 1, of_b[v] << 1, bits[v] << 1);
+            |word| {
+                let (a, b, of) = (&pairs[word], &pairs[words + word], Backwards::<W, GROUPS>::of);
+                let (mut of_a, mut of_b, mut bits) =
+                    (of(sibling, word), of(sibling, words + word), of(decisions, word));
+                #[inline(always)]
+                move |i, child: &mut [W; GROUPS]| {
+                    let (of_a, of_b, bits) = (of_a.next::<V>(), of_b.next::<V>(), bits.next::<V>());
+                    for v in 0..GROUPS {
+                        let (a, b) =
+                            (outcome::<V, W>(a, i, of_a[v]), outcome::<V, W>(b, i, of_b[v]));
+                        child[v] = if IS_RIGHT { A::right(a, b, bits[v]) } else { A::left(a, b) };
+                    }
                 }
-            }
-        })
+            },
+        )
     })
 }
 
-/// Starts `room` with a node of so many `words` and, if it has more than one, its left child.
-/// `word` gives a function that makes the rows of that word, from the last position to the first.
+/// The number of positions in a vector.
+const fn per_vector<V: Vector, W: Vector>() -> usize {
+    W::LANES / V::LANES
+}
+
 #[inline(always)]
-fn fill<V: Vector, A: Steps, const GROUPS: usize, Make: FnMut(usize, &mut [V; GROUPS])>(
+fn word_of<V: Vector, W: Vector>(beliefs: &[W], word: usize) -> &[W] {
+    let len = WORD / per_vector::<V, W>();
+    &beliefs[word * len..][..len]
+}
+
+/// A group's vector of a row, once for each position.
+#[inline(always)]
+fn repeated<V: Vector, W: Vector>(group: &V) -> W {
+    let lanes: &[u32] = cast_slice(std::slice::from_ref(group));
+    W::from_fn(|lane| lanes[lane % V::LANES])
+}
+
+/// Vector `i` of a word, with the one of each pair that the sign of `bits` names.
+#[inline(always)]
+fn outcome<V: Vector, W: Vector>(pairs: &[[u32; 2]; WORD], i: usize, bits: W) -> W {
+    if const { per_vector::<V, W>() == 1 } {
+        return (bits >> 31).choose(&pairs[i]);
+    }
+    let own_pair = W::indices() >> 3 << 1 | W::splat(4 * (i as u32 % 4));
+    W::load(&pairs[i / 4 * 8..]).permute(bits >> 31 | own_pair)
+}
+
+/// The decisions of a word, from the last position to the first.
+struct Backwards<W, const GROUPS: usize>([W; GROUPS]);
+
+impl<W: Vector, const GROUPS: usize> Backwards<W, GROUPS> {
+    #[inline(always)]
+    fn of<V: Vector>(decisions: &[V], word: usize) -> Self {
+        let row = &decisions[word * GROUPS..][..GROUPS];
+        let to_sign = W::from_fn(|lane| (per_vector::<V, W>() - 1 - lane / V::LANES) as u32);
+        Self(from_fn(
+            #[inline(always)]
+            |v| repeated::<V, W>(&row[v]).shl_each(to_sign),
+        ))
+    }
+
+    /// Those of the next vector, at the signs.
+    #[inline(always)]
+    fn next<V: Vector>(&mut self) -> [W; GROUPS] {
+        let bits = self.0;
+        for own in &mut self.0 {
+            *own = *own << per_vector::<V, W>();
+        }
+        bits
+    }
+}
+
+/// Starts `room` with a node of so many `words` and, if it has more than one, its left child.
+/// `word` gives a function that makes the vectors of that word. All goes backwards, the words too, so
+/// that the CPU's prefetcher can follow.
+#[inline(always)]
+fn fill<
+    V: Vector,
+    W: Vector,
+    A: Steps,
+    const GROUPS: usize,
+    Make: FnMut(usize, &mut [W; GROUPS]),
+>(
     words: usize,
     room: &mut [V],
     word: impl Fn(usize) -> Make,
 ) {
-    let (node, left) = room.as_chunks_mut::<WORD>().0.split_at_mut(GROUPS * words);
-    let (half, mut row) = (words / 2, [V::zeroed(); GROUPS]);
-    // All the way backwards, which the CPU's prefetcher can follow.
-    for index in (half..words).rev() {
+    let (len, half) = (WORD / per_vector::<V, W>(), words / 2);
+    let (node, left) = cast_slice_mut::<V, W>(room).split_at_mut(GROUPS * words * len);
+    let mut row = [W::zeroed(); GROUPS];
+    for index in (0..words).rev() {
         let mut make = word(index);
-        for four in (0..WORD / 4).rev() {
+        let own = groups::<W, GROUPS>(node, index * len);
+        if index >= half {
+            for four in (0..len / 4).rev() {
+                unrolled!(for step in 0..4, {
+                    let i = 4 * four + 3 - step;
+                    make(i, &mut row);
+                    for v in 0..GROUPS {
+                        own[v][..len][i] = row[v];
+                    }
+                });
+            }
+            continue;
+        }
+        let left = groups::<W, GROUPS>(&mut left[..GROUPS * half * len], index * len);
+        for four in (0..len / 4).rev() {
             unrolled!(for step in 0..4, {
                 let i = 4 * four + 3 - step;
                 make(i, &mut row);
+                let later: [W; GROUPS] = from_fn(#[inline(always)] |v| own[v][half * len..][..len][i]);
                 for v in 0..GROUPS {
-                    node[v * words + index][i] = row[v];
+                    own[v][..len][i] = row[v];
+                    left[v][..len][i] = A::left(row[v], later[v]);
                 }
             });
         }
     }
-    for index in (0..half).rev() {
-        let mut make = word(index);
-        for four in (0..WORD / 4).rev() {
-            unrolled!(for step in 0..4, {
-                let i = 4 * four + 3 - step;
-                make(i, &mut row);
-                let later: [V; GROUPS] = std::array::from_fn(|v| node[v * words + half + index][i]);
-                for v in 0..GROUPS {
-                    node[v * words + index][i] = row[v];
-                    left[v * half + index][i] = A::left(row[v], later[v]);
-                }
-            });
-        }
-    }
+}
+
+/// Each group's part of a node, from `start` on.
+#[inline(always)]
+fn groups<W, const GROUPS: usize>(node: &mut [W], start: usize) -> [&mut [W]; GROUPS] {
+    let mut groups = node.chunks_exact_mut(node.len() / GROUPS);
+    from_fn(
+        #[inline(always)]
+        |_| &mut groups.next().unwrap_or_default()[start..],
+    )
 }

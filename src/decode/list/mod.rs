@@ -29,10 +29,11 @@ use super::plan::{DEEPEST_TAIL, MIN_LEN, Plan};
 use super::sieve::Sieve;
 use crate::bits::Bits;
 use crate::simd::{Buffer, Vector};
-use crate::{Result, memory};
+use crate::{BackEnd, Result, memory};
 
 /// The memory of a list decoder, and the paths that its last frame left.
 pub(super) struct List {
+    back_end: BackEnd,
     /// One node for each level of the tree below the trunk's children, for all paths.
     beliefs: Buffer,
     decisions: Buffer,
@@ -87,13 +88,14 @@ const fn is_unrolled<V: Vector, A: Weights>() -> bool {
 
 impl List {
     /// For `plan`, and lists of up to `list_size` on vectors `V`.
-    pub(super) fn new<V: Vector>(plan: &Plan, list_size: usize) -> Result<Self> {
+    pub(super) fn new<V: Vector>(back_end: BackEnd, plan: &Plan, list_size: usize) -> Result<Self> {
         let row_len = list_size.next_power_of_two().max(V::LANES);
         let is_pooled = row_len > most_fixed::<V>() * V::LANES;
         // The smallest node of the trunk is copied for each path. A node that is turned is there twice.
         let positions =
             (plan.len() / 2).max(2 * MIN_LEN) + if is_pooled { V::LANES.max(8) } else { WORD };
         Ok(Self {
+            back_end,
             beliefs: Buffer::new::<f32>(positions.saturating_mul(row_len))?,
             decisions: Buffer::new::<u32>((plan.len() / WORD).saturating_mul(row_len))?,
             pool: Buffer::new::<u32>(if is_pooled {
@@ -122,6 +124,9 @@ impl List {
         match job.list_size.next_power_of_two().div_ceil(V::LANES) {
             1 if const { is_unrolled::<V, A>() && V::LANES == 8 } && is_plain => {
                 self.walk::<V, _, A>(Fixed::<1, true>, plan, job, beliefs, scratch)
+            }
+            2 if const { is_unrolled::<V, A>() && V::LANES == 16 } && is_plain => {
+                self.walk::<V, _, A>(Fixed::<2, true>, plan, job, beliefs, scratch)
             }
             1 if const { most_fixed::<V>() >= 1 } => {
                 self.walk::<V, _, A>(Fixed::<1>, plan, job, beliefs, scratch)
@@ -156,7 +161,7 @@ impl List {
         beliefs: &[V],
         scratch: &mut [V],
     ) {
-        let mut walk = Walk::<V, L, A>::new(lanes, plan, job);
+        let mut walk = Walk::<V, L, A>::new(lanes, self.back_end, plan, job);
         let decisions = &mut self.decisions.view_mut()[..plan.len() / WORD * lanes.vectors()];
         let (weights, origins) =
             self.saved.view_mut()[..2 * lanes.vectors()].split_at_mut(lanes.vectors());

@@ -13,6 +13,7 @@ use std::marker::PhantomData;
 use super::lanes::{Lanes, row};
 use super::tally::Tally;
 use super::{Job, by_lane, by_path};
+use crate::BackEnd;
 use crate::decode::arithmetic::Weights;
 use crate::decode::plan::{Feedback, Kind, Plan};
 use crate::simd::{Vector, compiled};
@@ -22,6 +23,8 @@ pub(super) const WORD: usize = 32;
 
 pub(super) struct Walk<'a, V: Vector, L: Lanes<V>, A> {
     pub(super) lanes: L,
+    /// The decoder's, whose vectors may be wider than `V`.
+    pub(super) back_end: BackEnd,
     pub(super) plan: &'a Plan,
     pub(super) list_size: usize,
     /// The number of runs in a node by path, which reaches to the last lane that is used.
@@ -39,10 +42,11 @@ pub(super) struct Walk<'a, V: Vector, L: Lanes<V>, A> {
 
 impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     #[inline(always)]
-    pub(super) fn new(lanes: L, plan: &'a Plan, job: Job) -> Self {
+    pub(super) fn new(lanes: L, back_end: BackEnd, plan: &'a Plan, job: Job) -> Self {
         let (places, last) = (lanes.places(), V::splat(job.list_size as u32 - 1));
         Self {
             lanes,
+            back_end,
             plan,
             list_size: job.list_size,
             runs: L::FIXED.map_or(1, |vectors| V::LANES * vectors),
@@ -236,8 +240,8 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         decisions: &mut [V],
     ) -> L::Row {
         match const { matches!(L::FIXED, Some(1)) } {
-            true => by_lane::go_right::<V, A, 1>(beliefs, left.0, left.1, scratch),
-            false => by_lane::go_right::<V, A, 2>(beliefs, left.0, left.1, scratch),
+            true => by_lane::go_right::<V, A, 1>(self.back_end, beliefs, left.0, left.1, scratch),
+            false => by_lane::go_right::<V, A, 2>(self.back_end, beliefs, left.0, left.1, scratch),
         }
         let (child, scratch) = scratch.split_at_mut(self.len(half));
         self.by_lane_with_left(2 * node + 1, half, child, scratch, decisions)

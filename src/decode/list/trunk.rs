@@ -127,9 +127,21 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             let child = &mut child[..self.len(beliefs.half())];
             beliefs.by_path::<A, IS_RIGHT>(self.runs, sibling, decisions, child)
         } else if const { matches!(L::FIXED, Some(1)) } {
-            by_lane::go_from_outcomes::<V, A, 1, IS_RIGHT>(beliefs.0, sibling, decisions, child)
+            by_lane::go_from_outcomes::<V, A, 1, IS_RIGHT>(
+                self.back_end,
+                beliefs.0,
+                sibling,
+                decisions,
+                child,
+            )
         } else {
-            by_lane::go_from_outcomes::<V, A, 2, IS_RIGHT>(beliefs.0, sibling, decisions, child)
+            by_lane::go_from_outcomes::<V, A, 2, IS_RIGHT>(
+                self.back_end,
+                beliefs.0,
+                sibling,
+                decisions,
+                child,
+            )
         }
     }
 

@@ -17,7 +17,7 @@ use packing::Packing;
 use positions::{BytePositions, Positions};
 use registers::{Double, Frames, MOST_VECTORS, Stage};
 
-use super::arithmetic::{MinSumI8, Steps, Weights};
+use super::arithmetic::{MinSumI8, Steps};
 use super::plan::{Kind, Plan};
 use crate::simd::{BYTE_SIGNS, SIGN, Vector, compiled, unrolled};
 
@@ -38,7 +38,7 @@ pub(super) const MIN_LEN_IN_BYTES: usize = 256;
 impl<V: Vector> Memory<'_, V> {
     /// Decodes a node of one frame: the root, or any other of at least 64 positions.
     #[inline(always)]
-    pub(super) fn one_node<A: Weights>(mut self, plan: &Plan, node: usize, codeword: &mut [u64]) {
+    pub(super) fn one_node<A: Steps>(mut self, plan: &Plan, node: usize, codeword: &mut [u64]) {
         if const { V::LANES == 8 } {
             let words = self.walk::<OneFrameByEight<A>>(plan, node);
             return codeword.copy_from_slice(words);
@@ -98,7 +98,7 @@ fn decode<V: Vector, S: Stage>(
     words: &mut [Word<V, S>],
 ) {
     if beliefs.len() == S::VECTORS {
-        compiled!(V, move in_registers::<V, S>(plan, node, beliefs, words));
+        in_registers::<V, S>(plan, node, beliefs, words);
     } else if const { V::LANES > 4 } && beliefs.len() == 2 * S::VECTORS {
         // Half of the nodes in memory, whose loops are too short to be worth their setup.
         compiled!(V, move {
@@ -118,10 +118,18 @@ fn in_registers<V: Vector, S: Stage>(
     beliefs: &[V],
     words: &mut [Word<V, S>],
 ) {
-    let own = &mut [V::zeroed(); MOST_VECTORS][..S::VECTORS];
-    own.copy_from_slice(&beliefs[..S::VECTORS]);
-    S::decode(plan, node, S::frozen::<V>(plan, node, S::VECTORS), own);
-    take_signs::<V, S>(own, words);
+    // The bottom of one frame waits on shuffles, and on eight lanes more of its nodes are settled.
+    if const { V::LANES > 8 && S::Packing::IS_IN_BITS } {
+        let (beliefs, words) = (cast_slice(beliefs), cast_slice_mut(words));
+        in_registers::<V::Narrow, OneFrameByEight<S::Steps>>(plan, node, beliefs, words)
+    } else {
+        compiled!(V, move {
+            let own = &mut [V::zeroed(); MOST_VECTORS][..S::VECTORS];
+            own.copy_from_slice(&beliefs[..S::VECTORS]);
+            S::decode(plan, node, S::frozen::<V>(plan, node, S::VECTORS), own);
+            take_signs::<V, S>(own, words);
+        })
+    }
 }
 
 #[inline(always)]

@@ -14,6 +14,8 @@ pub(in crate::decode) trait Packing {
     const RUN: usize;
     /// Whether each vector holds one position of many frames.
     const IS_SIDE_BY_SIDE: bool = false;
+    /// Whether a word has a bit for each position, in their order.
+    const IS_IN_BITS: bool = false;
 
     /// Whether a node of this kind is settled often enough to be tested.
     fn tests(kind: Kind) -> bool;
@@ -42,6 +44,7 @@ pub(in crate::decode) struct InBits<const RUN: usize>;
 impl<const RUN: usize> Packing for InBits<RUN> {
     type Word<V: Vector> = u64;
     const RUN: usize = RUN;
+    const IS_IN_BITS: bool = true;
 
     #[inline(always)]
     fn tests(kind: Kind) -> bool {

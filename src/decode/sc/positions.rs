@@ -8,7 +8,7 @@ use super::packing::{InBits, InLanes};
 use super::registers::Stage;
 use super::{OneFrame, in_registers};
 use crate::bits::{low_bits, transform_word};
-use crate::decode::arithmetic::{MinSum, MinSumI8, Weights};
+use crate::decode::arithmetic::{MinSum, MinSumI8, Steps};
 use crate::decode::plan::{Kind, Plan};
 use crate::simd::{BYTE_SIGNS, Vector, compiled};
 
@@ -31,16 +31,16 @@ impl Stage for BytePositions {
         {
             return;
         }
-        compiled!(V, in_registers::<V, OneFrame<MinSum>>(plan, node, &floats, &mut word));
+        in_registers::<V, OneFrame<MinSum>>(plan, node, &floats, &mut word);
         V::unpack_bits(word[0], &mut bytes);
         beliefs[0] = V::load(&bytes) << 7;
     }
 }
 
-/// The positions of one frame that fill a vector.
+/// The positions of one frame that fill a vector. It decodes at most eight.
 pub(in crate::decode) struct Positions<A, const RUN: usize>(PhantomData<A>);
 
-impl<A: Weights, const RUN: usize> Stage for Positions<A, RUN> {
+impl<A: Steps, const RUN: usize> Stage for Positions<A, RUN> {
     type Steps = A;
     type Packing = InBits<RUN>;
     const VECTORS: usize = 1;
@@ -73,8 +73,8 @@ impl<A: Weights, const RUN: usize> Stage for Positions<A, RUN> {
 
 /// Few nodes get here, so that the stages above share one copy.
 #[inline(always)]
-fn unsettled<V: Vector, A: Weights>(kinds: &[Kind], node: usize, beliefs: V) -> V {
-    type All = Halved<Halved<Halved<Halved<Single>>>>;
+fn unsettled<V: Vector, A: Steps>(kinds: &[Kind], node: usize, beliefs: V) -> V {
+    type All = Halved<Halved<Halved<Single>>>;
     compiled!(V, move in_lanes::<V, A, All>(kinds, node, V::LANES, beliefs))
 }
 
@@ -99,7 +99,7 @@ impl<D: Depth> Depth for Halved<D> {
 
 /// Decodes a node of `size` positions, which the vector holds as often as they fit.
 #[inline(always)]
-fn in_lanes<V: Vector, A: Weights, D: Depth>(
+fn in_lanes<V: Vector, A: Steps, D: Depth>(
     kinds: &[Kind],
     node: usize,
     size: usize,
@@ -131,9 +131,9 @@ fn in_lanes<V: Vector, A: Weights, D: Depth>(
 /// Bit by bit, SC would go left down to the frozen bit, and if that is wrong flip the weaker of two
 /// beliefs at each level on its way back. This finds the same flip on the way down.
 #[inline(always)]
-fn even_parity<V: Vector, A: Weights>(beliefs: V, size: usize) -> V {
+fn even_parity<V: Vector, A: Steps>(beliefs: V, size: usize) -> V {
     let (mut merged, mut is_weakest) = (beliefs, V::splat(!0));
-    for distance in [8, 4, 2, 1] {
+    for distance in [4, 2, 1] {
         if distance < size {
             let others = merged.swap(distance);
             let tie_break = later_half::<V>(distance);

@@ -3,7 +3,7 @@
 use super::{Problem, Search, lead};
 use crate::bits::Bits;
 use crate::decode::Arithmetic;
-use crate::decode::arithmetic::{MinSum, Theta, Weights};
+use crate::decode::arithmetic::{MinSum, Steps, Theta};
 use crate::decode::ladder::Rung;
 use crate::decode::list::Job;
 use crate::decode::sc::{self, Memory};
@@ -61,7 +61,7 @@ impl Search {
 
     /// SC uses up the beliefs. Where a list is likely to follow, a copy is cheaper than loading them again.
     #[inline(always)]
-    fn run_sc<V: Vector, A: Weights>(&mut self) {
+    fn run_sc<V: Vector, A: Steps>(&mut self) {
         let mut memory = self.memory.of::<V>(self.plan.len() / V::LANES);
         if let Some(list) = self.list.as_mut().filter(|_| self.has_climbed) {
             memory = Memory::copied::<A>(memory.beliefs, list.room(), memory.words);

@@ -77,7 +77,8 @@ impl Search {
     ) -> Result<Self> {
         let (plan, size) = (Plan::new(code)?, ladder.list_size);
         let needs_list = size > 1 || ladder.confidence || plan.feedback.is_some();
-        let list = || vectorized!(back_end.for_list(size), |V| List::new::<V>(&plan, size));
+        let list =
+            || vectorized!(back_end.for_list(size), |V| List::new::<V>(back_end, &plan, size));
         Ok(Self {
             back_end,
             loader,
