@@ -108,14 +108,20 @@ impl<'a> Sink<'a> {
     /// `bits` has the length that this sink was made for.
     #[inline(always)]
     pub(crate) fn write<V: Vector>(self, bits: &Bits) {
+        self.write_words::<V>(bits.words());
+    }
+
+    /// The same from words, whose padding is zero.
+    #[inline(always)]
+    pub(crate) fn write_words<V: Vector>(self, words: &[u64]) {
         match self.format {
             Format::Bytes => write_chunks(
-                bits.words(),
+                words,
                 self.bytes,
                 #[inline(always)]
                 |word, chunk| V::unpack_bits(word, chunk),
             ),
-            Format::Packed => write_chunks(bits.words(), self.bytes, |word, chunk| {
+            Format::Packed => write_chunks(words, self.bytes, |word, chunk| {
                 *chunk = word.reverse_bits().to_be_bytes();
             }),
         }

@@ -1,5 +1,7 @@
 //! Moving bits between a dense run and the positions that a mask selects, and shuffling them.
 
+use std::hint::select_unpredictable;
+
 use super::Bits;
 use crate::simd::Vector;
 use crate::{Result, memory};
@@ -15,9 +17,8 @@ impl Bits {
             let (bits, offset, at) = (V::extract_bits(word, mask), len % 64, len / 64);
             pending |= bits << offset;
             len += mask.count_ones() as usize;
-            if len / 64 > at {
-                (words[at], pending) = (pending, bits >> 1 >> (63 - offset));
-            }
+            words[at] = pending;
+            pending = select_unpredictable(len / 64 > at, bits >> 1 >> (63 - offset), pending);
         }
         words[len / 64] = pending;
     }

@@ -6,6 +6,7 @@
 use super::odds::Odds;
 use super::search::Problem;
 use super::soft::Soft;
+use crate::BackEnd;
 
 /// For each path of the next list, the chance that the right path was dropped which is let go.
 const DOUBT_PER_PATH: f64 = 4e-6;
@@ -16,6 +17,7 @@ const FIRST_LIST: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Ladder {
+    pub(super) back_end: BackEnd,
     pub(super) list_size: usize,
     pub(super) adaptive: bool,
     /// Whether weights are probabilities, as they are on θ.
@@ -71,7 +73,7 @@ impl Ladder {
         let is_tallied = self.confidence
             || self.is_exact
                 && size < self.list_size
-                && (!self.trusts(checks) || soft.is_shaped_like_noise());
+                && (!self.trusts(checks) || soft.is_shaped_like_noise(self.back_end));
         Rung { size, is_tallied }
     }
 
@@ -87,17 +89,17 @@ impl Ladder {
         let is_sure = self.trusts(problem.checks) || odds.dropped() <= DOUBT_PER_PATH * next as f64;
         let could_be_surer = odds.confidence() < self.min_confidence
             && odds.confidence() >= self.min_confidence * (1.0 - odds.dropped());
-        (!(passed && is_sure) || could_be_surer) && !is_noise(problem, odds.evidence(), next)
+        (!(passed && is_sure) || could_be_surer) && !self.is_noise(problem, odds.evidence(), next)
     }
-}
 
-/// A frame that a longer list would save can have as little evidence as noise, above all when its
-/// scale is too large. So its magnitudes must look like noise too. Where they would show even the
-/// weakest signal that the code can take, it is enough that the evidence does not speak for one.
-fn is_noise(problem: Problem, evidence: f64, next: usize) -> bool {
-    let n = problem.soft.len() as f64;
-    let rate = problem.code.framing().data_len() as f64 / n;
-    let magnitudes_tell = n * rate.powi(4) >= 50.0;
-    let least = if magnitudes_tell { 3.0 } else { EVIDENCE_PER_PATH + (next as f64).log2() };
-    next > FIRST_LIST && evidence < least && problem.soft.is_shaped_like_noise()
+    /// A frame that a longer list would save can have as little evidence as noise, above all when its
+    /// scale is too large. So its magnitudes must look like noise too. Where they would show even the
+    /// weakest signal that the code can take, it is enough that the evidence does not speak for one.
+    fn is_noise(self, problem: Problem, evidence: f64, next: usize) -> bool {
+        let n = problem.soft.len() as f64;
+        let rate = problem.code.framing().data_len() as f64 / n;
+        let magnitudes_tell = n * rate.powi(4) >= 50.0;
+        let least = if magnitudes_tell { 3.0 } else { EVIDENCE_PER_PATH + (next as f64).log2() };
+        next > FIRST_LIST && evidence < least && problem.soft.is_shaped_like_noise(self.back_end)
+    }
 }

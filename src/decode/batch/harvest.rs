@@ -95,6 +95,12 @@ impl Harvest {
         })
     }
 
+    /// What stands at the free positions of a frame, unless the frozen values add to it.
+    #[inline(always)]
+    pub(super) fn words(&self, frame: usize) -> Option<&[u64]> {
+        self.offset.is_none().then(|| &self.frames.view()[frame * self.stride / 8..])
+    }
+
     /// Writes what stands at the free positions of a frame.
     #[inline(always)]
     pub(super) fn data<V: Vector>(&self, frame: usize, data: &mut Bits) {

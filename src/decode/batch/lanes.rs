@@ -66,13 +66,22 @@ impl Batch {
     ) -> u64 {
         let (framing, len, mut passed) = (code.framing(), format.bytes_for(code.k()), 0);
         for (lane, &frame) in self.frames[..count].iter().enumerate() {
-            if frame != Frame::HasNan {
-                self.harvest.data::<V>(lane, &mut framer.data);
-                let matches = framer.unwrap::<V>(framing, 0) == framer.crc_mask;
-                Sink::whole(&mut messages[lane * len..][..len], format).write::<V>(&framer.message);
-                passed |=
-                    u64::from(framing.crc.is_none() || matches && frame == Frame::Usable) << lane;
+            if frame == Frame::HasNan {
+                continue;
             }
+            let sink = Sink::whole(&mut messages[lane * len..][..len], format);
+            // Without a CRC the data is the message.
+            let passes =
+                if let Some(words) = self.harvest.words(lane).filter(|_| framing.crc.is_none()) {
+                    sink.write_words::<V>(words);
+                    true
+                } else {
+                    self.harvest.data::<V>(lane, &mut framer.data);
+                    let matches = framer.unwrap::<V>(framing, 0) == framer.crc_mask;
+                    sink.write::<V>(&framer.message);
+                    framing.crc.is_none() || matches && frame == Frame::Usable
+                };
+            passed |= u64::from(passes) << lane;
         }
         passed
     }

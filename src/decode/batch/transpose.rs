@@ -8,7 +8,8 @@ use crate::simd::Vector;
 pub(super) fn bytes<V: Vector>(frames: &[V], positions: &mut [V]) {
     let frame_len = frames.len() / size_of::<V>();
     let len = V::LANES * frame_len;
-    let [first, second, third, fourth] = [0, 1, 2, 3].map(|byte| &frames[byte * len..][..len]);
+    let (first, second) = (&frames[..len], &frames[len..][..len]);
+    let (third, fourth) = (&frames[2 * len..][..len], &frames[3 * len..][..len]);
     let mut woven = [[V::zeroed(); 4]; 16];
     for (column, positions) in positions.chunks_exact_mut(size_of::<V>()).enumerate() {
         for (lane, woven) in woven[..V::LANES].iter_mut().enumerate() {

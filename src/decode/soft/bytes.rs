@@ -94,6 +94,7 @@ impl Loader {
         };
         let is_flipped = V::splat(if self.positive_is_one { !0 } else { 0 });
         let to_signed = V::splat(u32::from_ne_bytes([unknown as u8; 4]));
+        let is_plain = unknown == 0 && !self.positive_is_one;
         let (mut magnitudes, mut known) = (V::zeroed(), V::zeroed());
         macro_rules! take {
             ($beliefs:expr, $bytes:expr) => {{
@@ -101,7 +102,10 @@ impl Loader {
                 let (mut sums, mut counts) = (V::zeroed(), V::zeroed());
                 for (belief, bytes) in $beliefs.iter_mut().zip($bytes.chunks_exact(size_of::<V>()))
                 {
-                    *belief = (V::load(bytes) ^ to_signed ^ is_flipped).sub_i8(is_flipped);
+                    *belief = V::load(bytes);
+                    if !is_plain {
+                        *belief = (*belief ^ to_signed ^ is_flipped).sub_i8(is_flipped);
+                    }
                     let magnitude = belief.max_i8(negated(*belief));
                     sums = sums.wrapping_add(magnitude);
                     counts = counts.wrapping_add(magnitude.min_i8(V::splat(0x0101_0101)));

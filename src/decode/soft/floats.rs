@@ -81,14 +81,14 @@ impl Loader {
         offset: Option<&Bits>,
         room: &mut [V],
     ) -> Prepared<'a> {
+        let sign = if self.positive_is_one { -1.0 } else { 1.0 };
+        if let (Wiring::Natural, Soft::Floats(values), None) = (code.wiring(), soft, offset)
+            && values.len() == room.len() * V::LANES
+            && let Ok(scale) = self.scale::<V>(code, values)
+        {
+            return Prepared { values: Some(values), factor: sign * scale };
+        }
         compiled!(V, move {
-            let sign = if self.positive_is_one { -1.0 } else { 1.0 };
-            if let (Wiring::Natural, Soft::Floats(values), None) = (code.wiring(), soft, offset)
-                && values.len() == room.len() * V::LANES
-                && let Ok(scale) = self.scale::<V>(code, values)
-            {
-                return Prepared { values: Some(values), factor: sign * scale };
-            }
             // Merging repeated values would hide a NaN.
             if soft.len() > code.block().len() && soft.has_nan() {
                 return Prepared { values: None, factor: f32::NAN };

@@ -3,33 +3,42 @@
 use std::f64::consts::FRAC_2_PI;
 
 use super::Soft;
-use crate::simd::FloatMode;
+use crate::BackEnd;
+use crate::simd::{FloatMode, vectorized};
 
 impl Soft<'_> {
     /// Whether the magnitudes could be those of Gaussian noise, of any level.
     ///
     /// The square of their mean over the mean of their squares is then 2/π, give or take 0.34/√n.
     /// A signal raises it, and fading lowers it. Zeros are left out, and an infinity is no noise.
-    pub(in crate::decode) fn is_shaped_like_noise(self) -> bool {
+    pub(in crate::decode) fn is_shaped_like_noise(self, back_end: BackEnd) -> bool {
         let _mode = FloatMode::standard();
-        let [count, sum, squares] = match self {
+        let [count, sum, squares] = vectorized!(back_end, |V| match self {
             Self::Floats(values) => moments(values, f32::from_ne_bytes),
             Self::Bytes(bytes) => moments(bytes.values, |byte| (byte ^ bytes.unknown).into()),
-        };
+        });
         (sum * sum / (count * squares) - FRAC_2_PI).abs() < 3.5 * 0.34 / count.sqrt()
     }
 }
 
 /// The sums of the magnitudes that are not zero, to the powers 0, 1 and 2.
+#[inline(always)]
 fn moments<T: Copy>(values: &[T], value: impl Fn(T) -> f32) -> [f64; 3] {
-    let mut sums = [[0.0; 4]; 3];
-    for four in values.as_chunks::<4>().0 {
-        for (lane, &item) in four.iter().enumerate() {
-            let magnitude = f64::from(value(item).abs());
-            sums[0][lane] += if magnitude > 0.0 { 1.0 } else { 0.0 };
-            sums[1][lane] += magnitude;
-            sums[2][lane] += magnitude * magnitude;
+    let (mut count, mut sums, mut squares) = ([0u32; 16], [0.0; 16], [0.0; 16]);
+    let (sixteens, rest) = values.as_chunks::<16>();
+    let mut add = |lane: usize, item: T| {
+        let magnitude = value(item).abs();
+        count[lane] += u32::from(magnitude > 0.0);
+        sums[lane] += f64::from(magnitude);
+        squares[lane] += f64::from(magnitude) * f64::from(magnitude);
+    };
+    for sixteen in sixteens {
+        for (lane, &item) in sixteen.iter().enumerate() {
+            add(lane, item);
         }
     }
-    sums.map(|lanes| lanes.iter().sum())
+    for &item in rest {
+        add(0, item);
+    }
+    [count.iter().sum::<u32>().into(), sums.iter().sum(), squares.iter().sum()]
 }
