@@ -79,8 +79,11 @@ impl<V: Vector> Memory<'_, V> {
     #[inline(always)]
     fn walk<S: Stage>(&mut self, plan: &Plan, node: usize) -> &[Word<V, S>] {
         let words = &mut cast_slice_mut(self.words)[..self.beliefs.len() / S::Packing::RUN];
-        if node > 1 {
+        if S::Packing::IS_IN_BITS && S::Packing::tests(plan.kinds[node]) {
             take_signs::<V, S>(self.beliefs, words);
+            if S::Packing::is_codeword(plan, node, words) {
+                return words;
+            }
         }
         decode::<V, S>(plan, node, self.beliefs, self.scratch, words);
         words
@@ -147,7 +150,7 @@ fn in_memory<V: Vector, S: Stage>(
     let (child, below) = scratch.split_at_mut(a.len());
     if kinds[0] == Kind::Frozen {
         left.fill(Zeroable::zeroed());
-    } else if !(is_tested(kinds[0]) && is_left_settled::<V, S>(plan, node, child, left, right)) {
+    } else if !is_left_settled::<V, S>(plan, node, child, left) {
         if child.len() > S::VECTORS && plan.kinds[4 * node] != Kind::Frozen {
             go_left::<V, S>(child, below);
         }
@@ -171,19 +174,20 @@ fn in_memory<V: Vector, S: Stage>(
     S::Packing::merge::<V>(left, right);
 }
 
-/// Leaves the left child's signs in `left`. A node that was itself tested has its own there and in `right`.
+/// If so, `left` has its signs. Below a node that has failed the test it is not worth another: a wrong
+/// sign in either half is wrong in the left child too.
 #[inline(always)]
 fn is_left_settled<V: Vector, S: Stage>(
     plan: &Plan,
     node: usize,
     child: &[V],
     left: &mut [Word<V, S>],
-    right: &[Word<V, S>],
 ) -> bool {
-    match node > 1 && S::Packing::tests(plan.kinds[node]) {
-        true => S::Packing::merge::<V>(left, right),
-        false => take_signs::<V, S>(child, left),
+    let (own, of_left) = (plan.kinds[node], plan.kinds[2 * node]);
+    if !S::Packing::tests(of_left) || S::Packing::tests(own) {
+        return false;
     }
+    take_signs::<V, S>(child, left);
     S::Packing::is_codeword(plan, 2 * node, left)
 }
 

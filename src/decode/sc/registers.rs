@@ -58,7 +58,7 @@ impl<S: Stage> Stage for Double<S> {
             for i in 0..S::VECTORS {
                 left[i] = S::Steps::left(a[i], b[i]);
             }
-            if kinds[0] != Kind::Free && !(kinds[0].is_dense() && S::is_settled(frozen, left)) {
+            if kinds[0] != Kind::Free {
                 S::decode(plan, 2 * node, frozen, left);
             }
         }
