@@ -211,10 +211,10 @@ fn fill<
 
 /// Each group's part of a node, from `start` on.
 #[inline(always)]
-fn groups<W, const GROUPS: usize>(node: &mut [W], start: usize) -> [&mut [W]; GROUPS] {
-    let mut groups = node.chunks_exact_mut(node.len() / GROUPS);
+fn groups<W, const GROUPS: usize>(mut node: &mut [W], start: usize) -> [&mut [W]; GROUPS] {
+    let len = node.len() / GROUPS;
     from_fn(
         #[inline(always)]
-        |_| &mut groups.next().unwrap_or_default()[start..],
+        |_| &mut node.split_off_mut(..len).unwrap_or_default()[start..],
     )
 }

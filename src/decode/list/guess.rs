@@ -53,11 +53,14 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
         trails = row!(lanes, |v| trails[v] | (weakest[v] & positions) << POSITION);
 
         // The first fork is needed so often that asking would cost more.
-        for _ in 0..free.min(self.list_size - 1) {
+        for left in (0..free.min(self.list_size - 1)).rev() {
             let fork = self.fork(&mut weights, others);
             fork.carry_guesses(&mut trails, decisions);
             if tally_unit.is_some() {
                 gained = gained + fork.gain(&weights, &self.unused);
+            }
+            if left == 0 {
+                break;
             }
 
             // A group whose last guesses were all too light is done, which spares searching a long leaf.
