@@ -34,7 +34,8 @@ pub(super) fn is_decided<V: Vector>(
     descend(root.beliefs, cast_slice(codeword.words()), len, room);
     let (beliefs, room) = room.split_at_mut(len);
     let needed = (MARGIN * runner_up).max(LEAST_PROBABILITY);
-    if probability_of_signs(beliefs) <= needed {
+    // No word is likelier than the signs.
+    if probability(beliefs, V::abs) <= needed {
         return false;
     }
 
@@ -42,8 +43,13 @@ pub(super) fn is_decided<V: Vector>(
     let (total, tail_len) = (words.len(), words.len() >> depth);
     let tail = &mut words[total - tail_len..];
     Memory::copied::<Theta>(beliefs, room, root.words).one_node::<Theta>(plan, node, tail);
-    let bits = about_each_bit(beliefs, cast_slice(tail), &mut room[..len]);
-    if !stays_ahead(plan, node, bits, needed) {
+    // From here on the word is all zeros.
+    for (i, belief) in beliefs.iter_mut().enumerate() {
+        *belief = *belief ^ decided::<V>(cast_slice(tail), i).sign();
+    }
+    if probability(beliefs, |belief| belief) <= needed
+        || !stays_ahead(plan, node, about_each_bit(beliefs, &mut room[..len]))
+    {
         return false;
     }
     for half in (1..=depth).rev().map(|depth| total >> depth) {
@@ -82,27 +88,20 @@ fn probability_of_zero<V: Vector>(belief: V) -> V {
     belief.mul_add(V::float(0.5), V::float(0.5))
 }
 
-/// No word is likelier.
+/// The probability of all zeros, by `seen` of each belief.
 #[inline(always)]
-fn probability_of_signs<V: Vector>(beliefs: &[V]) -> f32 {
+fn probability<V: Vector>(beliefs: &[V], seen: impl Fn(V) -> V) -> f32 {
     let mut product = V::float(1.0);
-    for belief in beliefs {
-        product = product * probability_of_zero(belief.abs());
+    for &belief in beliefs {
+        product = product * probability_of_zero(seen(belief));
     }
     f32::from_bits(product.fold(1, V::LANES, Mul::mul).lane(0))
 }
 
-/// The belief that each bit of u is as in `codeword`, given those before it. With all decisions known,
+/// The belief about each bit of u, given that those before it are zero. With all decisions known,
 /// the nodes of a level take their steps together.
 #[inline(always)]
-fn about_each_bit<'a, V: Vector>(
-    mut beliefs: &'a mut [V],
-    codeword: &[u32],
-    mut room: &'a mut [V],
-) -> &'a [V] {
-    for (i, belief) in beliefs.iter_mut().enumerate() {
-        *belief = *belief ^ decided::<V>(codeword, i).sign();
-    }
+fn about_each_bit<'a, V: Vector>(mut beliefs: &'a mut [V], mut room: &'a mut [V]) -> &'a [V] {
     for _ in 0..(beliefs.len() * V::LANES).ilog2() {
         let (a, b) = beliefs.split_at(beliefs.len() / 2);
         for (children, (&a, &b)) in room.as_chunks_mut().0.iter_mut().zip(a.iter().zip(b)) {
@@ -113,18 +112,18 @@ fn about_each_bit<'a, V: Vector>(
     beliefs
 }
 
-/// Whether the word is likelier than `needed`, and from each free bit on likelier than that bit's flip.
+/// Whether the zeros from each free bit to the end are likelier than a one at that bit.
 #[inline(always)]
-fn stays_ahead<V: Vector>(plan: &Plan, node: usize, bits: &[V], needed: f32) -> bool {
-    let (mut factors, mut rest, mut is_caught) = (V::float(1.0), V::float(1.0), V::zeroed());
+fn stays_ahead<V: Vector>(plan: &Plan, node: usize, bits: &[V]) -> bool {
+    let (mut factors, mut is_caught) = (V::float(1.0), V::zeroed());
     for (i, &belief) in bits.iter().enumerate().rev() {
         let frozen = plan.frozen_in(node * bits.len() + i, V::LANES) as u32;
+        // The zeros from the start of the vector, which are no likelier.
         factors = factors * probability_of_zero(belief);
-        rest = factors.fold(1, V::LANES, Mul::mul);
-        let flipped = (V::float(1.0) - belief) * V::float(MARGIN / 2.0);
-        is_caught = is_caught | (rest - flipped) & spread(!frozen, 0);
+        let one = (V::float(1.0) - belief) * V::float(MARGIN / 2.0);
+        is_caught = is_caught | (factors.fold(1, V::LANES, Mul::mul) - one) & spread(!frozen, 0);
     }
-    is_caught.signs() == 0 && f32::from_bits(rest.lane(0)) > needed
+    is_caught.signs() == 0
 }
 
 #[cfg(test)]
