@@ -81,9 +81,10 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             alternatives = row!(lanes, |v| behind(first, alternatives[v]));
             keep_first_ahead(weights);
         }
-        match L::FIXED {
-            Some(2..) => compiled!(V, move lanes.fork(weights, &mut alternatives, unused)),
-            _ => lanes.fork(weights, &mut alternatives, unused),
+        // A long network is worth its copies only in the walk that most frames take.
+        match const { matches!(L::FIXED, Some(2..)) && !L::IS_PLAIN } {
+            true => compiled!(V, move lanes.fork(weights, &mut alternatives, unused)),
+            false => lanes.fork(weights, &mut alternatives, unused),
         }
     }
 }
