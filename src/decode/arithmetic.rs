@@ -55,8 +55,8 @@ pub(super) trait Weights: Steps {
     const NO_COST: f32;
     /// Whether its lists are used enough to be worth the code and the compile time of unrolling.
     const IS_UNROLLED: bool;
-    /// Whether a weight is a probability, so that a list can add up what it drops.
-    const CAN_TALLY: bool;
+    /// Whether a weight is a probability, so that a list can add up what it drops, or pause.
+    const IS_EXACT: bool;
 
     fn cost_of_zero<V: Vector>(belief: V) -> V;
     #[inline(always)]
@@ -164,7 +164,7 @@ impl Weights for Theta {
     const LIGHTEST: u32 = (127 - 110) << 23;
     const NO_COST: f32 = 1.0;
     const IS_UNROLLED: bool = true;
-    const CAN_TALLY: bool = true;
+    const IS_EXACT: bool = true;
 
     #[inline(always)]
     fn cost_of_zero<V: Vector>(belief: V) -> V {
@@ -251,7 +251,7 @@ impl Weights for MinSum {
     /// Unlike +0, adding this is known to change nothing.
     const NO_COST: f32 = -0.0;
     const IS_UNROLLED: bool = false;
-    const CAN_TALLY: bool = false;
+    const IS_EXACT: bool = false;
 
     #[inline(always)]
     fn cost_of_zero<V: Vector>(belief: V) -> V {

@@ -23,10 +23,15 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     /// Walks from the tail at depth `from`, or the root at 0, up to the tail at depth `to` or the end.
     #[inline(always)]
     pub(super) fn between(&mut self, from: usize, to: Option<usize>, memory: Memory<V>) {
-        let Memory { root, shared, scratch, decisions, origins } = memory;
-        if from == 0 && to.is_none() {
-            return self.trunk(1, root, shared, scratch, decisions);
+        if const { A::IS_EXACT } && (from > 0 || to.is_some()) {
+            return self.along_the_tails(from, to, memory);
         }
+        self.trunk(1, memory.root, memory.shared, memory.scratch, memory.decisions);
+    }
+
+    #[inline(always)]
+    fn along_the_tails(&mut self, from: usize, to: Option<usize>, memory: Memory<V>) {
+        let Memory { root, shared, scratch, decisions, origins } = memory;
         let (sibling, rest) = decisions.split_at_mut(decisions.len() / 2);
         let (left, right) = rest.split_at_mut(rest.len() / 2);
         if from == 0 {

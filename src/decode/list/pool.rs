@@ -1,6 +1,6 @@
 //! A long list. Its rows would overflow a small stack, so they are lent from the decoder's memory.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 
 use super::fork::Cut;
@@ -24,8 +24,9 @@ pub(super) struct Long<'p, 'a, V> {
 }
 
 pub(super) struct Pool<'a, V> {
-    /// The first `.1` are not in use.
-    rows: RefCell<([&'a mut [V]; MOST_ROWS], usize)>,
+    rows: [Cell<&'a mut [V]>; MOST_ROWS],
+    /// How many of them, from the first, are not in use.
+    free: Cell<usize>,
 }
 
 pub(super) struct PooledRow<'p, 'a, V> {
@@ -36,24 +37,22 @@ pub(super) struct PooledRow<'p, 'a, V> {
 impl<'a, V> Pool<'a, V> {
     pub(super) fn new(memory: &'a mut [V], vectors: usize) -> Self {
         let mut rows = memory.chunks_exact_mut(vectors);
-        let free = rows.len().min(MOST_ROWS);
-        Self {
-            rows: RefCell::new((std::array::from_fn(|_| rows.next().unwrap_or_default()), free)),
-        }
+        let free = Cell::new(rows.len().min(MOST_ROWS));
+        Self { rows: std::array::from_fn(|_| Cell::new(rows.next().unwrap_or_default())), free }
     }
 
-    #[inline(never)]
+    #[inline]
     fn lend(&self) -> &'a mut [V] {
-        let (rows, free) = &mut *self.rows.borrow_mut();
-        *free -= 1;
-        std::mem::take(&mut rows[*free])
+        self.free.set(self.free.get().wrapping_sub(1));
+        self.rows[self.free.get()].take()
     }
 
-    #[inline(never)]
+    #[inline]
     fn take_back(&self, row: &'a mut [V]) {
-        let (rows, free) = &mut *self.rows.borrow_mut();
-        rows[*free] = row;
-        *free += 1;
+        if let Some(slot) = self.rows.get(self.free.get()) {
+            slot.set(row);
+        }
+        self.free.set(self.free.get().wrapping_add(1));
     }
 }
 

@@ -67,7 +67,7 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
 
     #[inline(always)]
     pub(super) fn is_tallied(&self) -> bool {
-        A::CAN_TALLY && !L::IS_PLAIN && self.is_tallied
+        A::IS_EXACT && !L::IS_PLAIN && self.is_tallied
     }
 
     /// As [`Tally::pass_free`], if the frame is tallied.
