@@ -54,7 +54,8 @@ pub(crate) trait Vector:
     /// Whatever touches a vector must be inlined into one.
     fn call<R>(kernel: impl FnOnce() -> R) -> R;
 
-    #[inline(always)]
+    /// Needs no instructions, so the compiler can work it out once, and not at each use.
+    #[inline]
     fn from_fn(lane: impl Fn(usize) -> u32) -> Self {
         let mut lanes = [0; 16];
         for (index, value) in lanes[..Self::LANES].iter_mut().enumerate() {
@@ -63,7 +64,7 @@ pub(crate) trait Vector:
         Self::load(&lanes)
     }
 
-    #[inline(always)]
+    #[inline]
     fn lane(self, index: usize) -> u32 {
         cast_slice(&[self])[index]
     }
@@ -173,7 +174,7 @@ pub(crate) trait Vector:
     }
 
     /// The sign bits, lane 0 lowest.
-    #[inline(always)]
+    #[inline]
     fn signs(self) -> u32 {
         (0..Self::LANES).fold(0, |signs, index| signs | (self.lane(index) >> 31) << index)
     }
@@ -192,7 +193,7 @@ pub(crate) trait Vector:
     }
 
     /// Lane `i` takes lane `indices[i] % LANES`.
-    #[inline(always)]
+    #[inline]
     fn permute(self, indices: Self) -> Self {
         Self::from_fn(|index| self.lane(indices.lane(index) as usize % Self::LANES))
     }
@@ -219,7 +220,7 @@ pub(crate) trait Vector:
     }
 
     /// Lane `i` takes lane `indices[i]` of `table`, or its last if there is none such.
-    #[inline(always)]
+    #[inline]
     fn gather(table: &[Self], indices: Self) -> Self {
         let lanes: &[u32] = cast_slice(table);
         Self::from_fn(|lane| lanes[(indices.lane(lane) as usize).min(lanes.len() - 1)])

@@ -100,8 +100,9 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             let (child, scratch) = room.split_at_mut(self.len(half));
             let mut word = lanes.blank();
             // Nodes of two are few, and worth the time to compile only in the list that is used most.
-            let origins = if const { matches!(S::Half::KNOWN, Some(half) if half > 2 || L::IS_PLAIN) }
-            {
+            let origins = if const {
+                matches!(S::Half::KNOWN, Some(half) if half > 2 || L::IS_PLAIN && V::LANES == 8)
+            } {
                 self.step::<S::Half>(at, half, child, scratch, &mut word)
             } else {
                 self.of_any_size(at, half, child, scratch, &mut word)
