@@ -158,7 +158,7 @@ impl DecoderBuilder {
         let back_end = self.back_end.map_or_else(BackEnd::chosen, Ok)?;
         let loader = Loader { input, arithmetic, positive_is_one };
         let ladder = Ladder { back_end, list_size, adaptive, is_exact, confidence, min_confidence };
-        let search = Search::new(&code, back_end, loader, ladder)?;
+        let search = Search::new(&code, loader, ladder)?;
         let min_evidence = (min_evidence != 0.0).then_some(min_evidence);
         let certainty = confidence.then(|| Certainty::new(&code, min_confidence, min_evidence));
         Decoder::from_parts(code, search, certainty.transpose()?)

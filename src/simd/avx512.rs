@@ -81,7 +81,6 @@ impl Vector for Avx512 {
         instructions!(_mm512_permutevar_ps(cast(_mm512_set1_epi64(cast(*pair))), self.0))
     }
 
-    /// Into its own register: with zeros for the other lanes, Zen would wait for whatever it overwrites.
     #[inline(always)]
     fn compress(self, set: u32) -> Self {
         instructions!(_mm512_mask_compress_epi32(self.0, set as u16, self.0))

@@ -109,7 +109,7 @@ impl BackEnd {
     }
 
     /// The back end for a list of `size`. On AVX-512 a list of 8 would leave half of the lanes idle,
-    /// and take longer than on AVX2.
+    /// and take longer than on AVX2. A CPU that has the one has the other.
     pub(crate) fn for_list(self, size: usize) -> Self {
         match (self.0, size) {
             #[cfg(target_arch = "x86_64")]

@@ -410,3 +410,19 @@ pub(super) fn extract_by_runs(word: u64, mask: u64) -> u64 {
 pub(super) fn deposit_by_runs(word: u64, mask: u64) -> u64 {
     runs(mask).fold(0, |bits, (run, zeros)| bits | word << zeros & run)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::BackEnd;
+    use crate::simd::vectorized;
+
+    #[test]
+    fn products_have_no_carries() {
+        for back_end in BackEnd::available() {
+            let (a, b) = ([0b11, 1 << 63 | 1], [0b111, 1 << 63]);
+            let sum = vectorized!(back_end, |V| V::sum_of_products(&a, &b));
+            assert_eq!(sum, 0b1001 ^ (1 << 126 | 1 << 63), "{back_end}");
+        }
+    }
+}

@@ -8,6 +8,7 @@ mod fork;
 mod guess;
 mod lanes;
 mod leaves;
+mod mend;
 mod pause;
 mod pool;
 mod roll;
@@ -17,15 +18,16 @@ mod trunk;
 mod weights;
 mod word;
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice;
 use lanes::{Fixed, Lanes};
+pub(super) use pause::Leader;
 use pause::Memory;
 use pool::{Long, Pool};
 use tally::Tally;
 use tree::{WORD, Walk};
 
 use super::arithmetic::Weights;
-use super::plan::{DEEPEST_TAIL, MIN_LEN, Plan};
+use super::plan::{MIN_LEN, Plan};
 use super::sieve::Sieve;
 use crate::bits::Bits;
 use crate::simd::{Buffer, Vector};
@@ -47,15 +49,6 @@ pub(super) struct List {
     /// marks the paths which fail the CRC, if it `is_sifted`.
     saved: Buffer,
     is_sifted: bool,
-}
-
-/// The heaviest path of a list that has paused.
-pub(super) struct Leader<'a, V> {
-    /// The weight of the next path, as a share of its own.
-    pub(super) runner_up: f32,
-    /// Memory that the list does not need to go on: four floats for each position of the tail, and at
-    /// least half a frame.
-    pub(super) room: &'a mut [V],
 }
 
 /// What to do with a frame.
@@ -140,13 +133,8 @@ impl List {
             vectors => {
                 let mut memory = std::mem::take(&mut self.pool);
                 let pool = &Pool::new(memory.view_mut(), vectors);
-                self.walk::<V, _, A>(
-                    Long { pool, vectors, size: job.list_size },
-                    plan,
-                    job,
-                    beliefs,
-                    scratch,
-                );
+                let lanes = Long { pool, vectors, size: job.list_size };
+                self.walk::<V, _, A>(lanes, plan, job, beliefs, scratch);
                 self.pool = memory;
             }
         }
@@ -180,34 +168,6 @@ impl List {
         }
         self.tally = walk.tally;
         self.rank(cast_slice(&walk.weights));
-    }
-
-    /// In a pause on θ. `decisions` starts with the leader's words of the nodes that are done.
-    #[inline(always)]
-    pub(super) fn leader<V: Vector>(
-        &mut self,
-        depth: usize,
-        decisions: &mut Bits,
-    ) -> Leader<'_, V> {
-        let (weights, origins) =
-            self.saved.view::<u32>()[..2 * self.row_len].split_at(self.row_len);
-        let (mut first, mut second) = (0, 0);
-        for (lane, &weight) in (0..).zip(weights) {
-            let path = u64::from(weight) << 32 | lane;
-            (first, second) = (first.max(path), second.max(first.min(path)));
-        }
-        let (lane, quarter) = (first as u32 as usize, decisions.len() / 4);
-        let origin = if depth == DEEPEST_TAIL { origins[lane] as usize } else { lane };
-        decisions.read_column(self.decisions.view(), self.row_len, origin);
-        let mut room = self.beliefs.view_mut::<V>();
-        if depth == DEEPEST_TAIL {
-            let rows = self.decisions.view::<u32>().chunks_exact(self.row_len);
-            let words = cast_slice_mut(decisions.words_mut()).iter_mut().zip(rows);
-            words.skip(3 * quarter / WORD).for_each(|(word, row)| *word = row[lane]);
-            room = &mut room[quarter / V::LANES * self.row_len..];
-        }
-        let weight = |path: u64| f32::from_bits((path >> 32) as u32);
-        Leader { runner_up: weight(second) / weight(first), room }
     }
 
     fn rank(&mut self, weights: &[u32]) {

@@ -1,10 +1,13 @@
 //! A walk that stops before a tail of the frame, and can go on later. The nodes above the tail have not
 //! joined their children's decisions yet.
 
-use super::by_path;
+use bytemuck::cast_slice_mut;
+
 use super::lanes::Lanes;
-use super::tree::Walk;
+use super::tree::{WORD, Walk};
 use super::trunk::Outcomes;
+use super::{List, by_path};
+use crate::bits::Bits;
 use crate::decode::arithmetic::Weights;
 use crate::decode::plan::DEEPEST_TAIL;
 use crate::simd::Vector;
@@ -17,6 +20,46 @@ pub(super) struct Memory<'a, V> {
     pub(super) decisions: &'a mut [V],
     /// Those of node 14.
     pub(super) origins: &'a mut [V],
+}
+
+/// The heaviest path of a list that has paused.
+pub(in crate::decode) struct Leader<'a, V> {
+    /// The weight of the next path, as a share of its own.
+    pub(in crate::decode) runner_up: f32,
+    /// Memory that the list does not need to go on: three floats for each position of the tail, and
+    /// at least half a frame.
+    pub(in crate::decode) room: &'a mut [V],
+}
+
+impl List {
+    /// In a pause on θ. `decisions` starts with the leader's words of the nodes that are done.
+    #[inline(always)]
+    pub(in crate::decode) fn leader<V: Vector>(
+        &mut self,
+        depth: usize,
+        decisions: &mut Bits,
+    ) -> Leader<'_, V> {
+        let (weights, origins) =
+            self.saved.view::<u32>()[..2 * self.row_len].split_at(self.row_len);
+        let (mut first, mut second) = (0, 0);
+        for (lane, &weight) in (0..).zip(weights) {
+            let path = u64::from(weight) << 32 | lane;
+            (first, second) = (first.max(path), second.max(first.min(path)));
+        }
+        let (lane, quarter) = (first as u32 as usize, decisions.len() / 4);
+        // Before the last eighth, the earlier nodes have not followed the paths through node 14.
+        let origin = if depth == DEEPEST_TAIL { origins[lane] as usize } else { lane };
+        decisions.read_column(self.decisions.view(), self.row_len, origin);
+        let mut room = self.beliefs.view_mut::<V>();
+        if depth == DEEPEST_TAIL {
+            let rows = self.decisions.view::<u32>().chunks_exact(self.row_len);
+            let words = cast_slice_mut(decisions.words_mut()).iter_mut().zip(rows);
+            words.skip(3 * quarter / WORD).for_each(|(word, row)| *word = row[lane]);
+            room = &mut room[quarter / V::LANES * self.row_len..];
+        }
+        let weight = |path: u64| f32::from_bits((path >> 32) as u32);
+        Leader { runner_up: weight(second) / weight(first), room }
+    }
 }
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
@@ -44,17 +87,17 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             self.branch_left(3, outcomes, scratch, sibling, left);
         }
         let (quarter, eighth) = (self.plan.len() / 4, self.plan.len() / 8);
-        let (seventh, last) = right.split_at_mut(right.len() / 2);
+        let (of_14, of_15) = right.split_at_mut(right.len() / 2);
         let second = match (from, to) {
             (_, Some(DEEPEST_TAIL)) => {
                 self.step_from::<true>(outcomes, sibling, left, scratch);
                 let (beliefs, below) = scratch.split_at_mut(self.len(quarter));
                 let (child, below) = below.split_at_mut(self.len(eighth));
                 let first = if L::IS_ALL_BY_LANE {
-                    self.by_lane(14, eighth, child, below, seventh)
+                    self.by_lane(14, eighth, child, below, of_14)
                 } else {
                     by_path::go_left::<V, A>(beliefs, eighth, self.runs, child);
-                    self.by_path(14, eighth, child, below, seventh)
+                    self.by_path(14, eighth, child, below, of_14)
                 };
                 return origins.copy_from_slice(&first);
             }
@@ -62,12 +105,10 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             (DEEPEST_TAIL, None) => {
                 let (beliefs, below) = scratch.split_at_mut(self.len(quarter));
                 let second = match L::IS_ALL_BY_LANE {
-                    true => self.right_by_lane(7, eighth, beliefs, (origins, seventh), below, last),
-                    false => {
-                        self.right_by_path(7, eighth, beliefs, (origins, seventh), below, last)
-                    }
+                    true => self.right_by_lane(7, eighth, beliefs, (origins, of_14), below, of_15),
+                    false => self.right_by_path(7, eighth, beliefs, (origins, of_14), below, of_15),
                 };
-                self.merge(seventh, last, &second);
+                self.merge(of_14, of_15, &second);
                 self.lanes.follow(origins, &second)
             }
             (_, None) => self.branch_right(3, outcomes, scratch, sibling, left, right),

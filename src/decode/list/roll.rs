@@ -7,13 +7,26 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::lanes::own_lanes;
 use crate::simd::Vector;
 
+/// `roll!(lanes, |v| test)` has the lanes in which `test` of their group `v` has the sign set.
+macro_rules! roll {
+    ($lanes:expr, |$v:ident| $test:expr) => {
+        $crate::decode::list::roll::Roll::of(
+            $lanes.blank(),
+            #[inline(always)]
+            |$v: usize| $test,
+        )
+    };
+}
+
+pub(super) use roll;
+
 pub(super) struct Roll<Row> {
     numbers: Row,
     len: usize,
 }
 
 impl<V: Vector, Row: DerefMut<Target = [V]>> Roll<Row> {
-    /// The lanes in which `test` of their group has the sign set.
+    /// See [`roll!`].
     #[inline(always)]
     pub(super) fn of(mut numbers: Row, test: impl Fn(usize) -> V) -> Self {
         let (vectors, mut len) = (numbers.len(), 0);

@@ -5,12 +5,9 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::{cast_slice, cast_slice_mut};
-
-use super::is_unrolled;
-use super::lanes::{Lanes, own_lanes, row};
-use super::roll::Roll;
+use super::lanes::{Lanes, row};
 use super::tree::{WORD, Walk};
+use super::{is_unrolled, mend};
 use crate::decode::arithmetic::Weights;
 use crate::simd::{Vector, compiled};
 
@@ -153,12 +150,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     fn go_right(&self, half: usize, beliefs: &[V], origins: &[V], decided: &[V], child: &mut [V]) {
         let lanes = self.lanes;
         if const { L::FIXED.is_none() } {
-            return compiled!(V, move match half {
-                8 if const { L::LONGEST_SPLIT > 8 } => go_right_in_place::<V, L, A, 8>(lanes, beliefs, origins, decided, child),
-                4 => go_right_in_place::<V, L, A, 4>(lanes, beliefs, origins, decided, child),
-                2 => go_right_in_place::<V, L, A, 2>(lanes, beliefs, origins, decided, child),
-                _ => go_right_in_place::<V, L, A, 1>(lanes, beliefs, origins, decided, child),
-            });
+            return mend::go_right::<V, L, A>(lanes, half, beliefs, origins, decided, child);
         }
         for v in 0..lanes.vectors() {
             let (mut bits, reach) =
@@ -170,43 +162,6 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 let b = lanes.pick_strided(&b[i..], 2 * half, origins[v]);
                 (child[i], bits) = (A::right(a, b, bits), bits << 1);
             }
-        }
-    }
-}
-
-/// Most paths of a long list are still in their lanes, so it copies the node and mends the others.
-#[inline(always)]
-fn go_right_in_place<V: Vector, L: Lanes<V>, A: Weights, const HALF: usize>(
-    lanes: L,
-    beliefs: &[V],
-    origins: &[V],
-    decided: &[V],
-    room: &mut [V],
-) {
-    let moved = Roll::of(
-        lanes.blank(),
-        #[inline(always)]
-        |v| V::zeroed().less(origins[v] ^ own_lanes(v)),
-    );
-    room.copy_from_slice(beliefs);
-    let (from, to): (&[u32], &mut [u32]) = (cast_slice(beliefs), cast_slice_mut(room));
-    let origins: &[u32] = cast_slice(origins);
-    let (start, reach) = (
-        |lane| lane / V::LANES * V::LANES * 2 * HALF + lane % V::LANES,
-        (2 * HALF - 1) * V::LANES + 1,
-    );
-    for lane in moved.lanes().iter().map(|&lane| lane as usize) {
-        let (from, to) =
-            (&from[start(origins[lane] as usize)..][..reach], &mut to[start(lane)..][..reach]);
-        for i in 0..2 * HALF {
-            to[i * V::LANES] = from[i * V::LANES];
-        }
-    }
-    let halves = room.as_chunks_mut::<HALF>().0;
-    for (v, &decided) in decided.iter().enumerate() {
-        let (a, b) = (halves[2 * v], halves[2 * v + 1]);
-        for i in 0..HALF {
-            halves[v][i] = A::right(a[i], b[i], decided << (WORD - 1 - i));
         }
     }
 }

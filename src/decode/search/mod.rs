@@ -69,12 +69,8 @@ pub(super) enum Offer {
 pub(super) struct HasNan;
 
 impl Search {
-    pub(super) fn new(
-        code: &Code,
-        back_end: BackEnd,
-        loader: Loader,
-        ladder: Ladder,
-    ) -> Result<Self> {
+    pub(super) fn new(code: &Code, loader: Loader, ladder: Ladder) -> Result<Self> {
+        let back_end = ladder.back_end;
         let (plan, size) = (Plan::new(code)?, ladder.list_size);
         let needs_list = size > 1 || ladder.confidence || plan.feedback.is_some();
         let list =

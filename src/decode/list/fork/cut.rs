@@ -10,7 +10,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::{Fork, ORIGIN, POSITION};
 use crate::decode::list::lanes::Lanes;
-use crate::decode::list::roll::Roll;
+use crate::decode::list::roll::{Roll, roll};
 use crate::simd::{SIGN, Vector};
 
 pub(in crate::decode::list) struct Cut<Row> {
@@ -18,6 +18,7 @@ pub(in crate::decode::list) struct Cut<Row> {
     /// no alternative outweighs its parent.
     from: Roll<Row>,
     to: Roll<Row>,
+    /// How much heavier the list has become, if its weights are floats.
     gain: f32,
 }
 
@@ -38,6 +39,7 @@ impl<V: Vector, Row: DerefMut<Target = [V]>> Cut<Row> {
             alternatives[v] = alternatives[v].min(weights[v]);
             lowest = lowest.min(weights[v] | unused[v]);
             highest = highest.max(alternatives[v]);
+            // The sum of the longest list just fits.
             sum = sum.wrapping_add(weights[v] >> 10);
         }
         let lowest = lowest.fold(1, V::LANES, V::min).lane(0);
@@ -53,16 +55,9 @@ impl<V: Vector, Row: DerefMut<Target = [V]>> Cut<Row> {
         );
 
         let level = V::splat(cut);
-        let mut from = Roll::of(
-            lanes.blank(),
-            #[inline(always)]
-            |v| level.less(alternatives[v]),
-        );
-        let mut to = Roll::of(
-            lanes.blank(),
-            #[inline(always)]
-            |v| (weights[v] | unused[v] >> 1).less(level),
-        );
+        let mut from = roll!(lanes, |v| level.less(alternatives[v]));
+        // An unused lane is too heavy to be taken.
+        let mut to = roll!(lanes, |v| (weights[v] | unused[v] >> 1).less(level));
         // Of the weights that equal the cut, as many change sides as the others need.
         let (entering, leaving) = (from.lanes().len(), to.lanes().len());
         if leaving < entering {
@@ -71,29 +66,20 @@ impl<V: Vector, Row: DerefMut<Target = [V]>> Cut<Row> {
             from.top_up(leaving, alternatives, cut);
         }
 
-        let mut fork = Self { from, to, gain: 0.0 };
         let (weights, alternatives): (&mut [f32], &[f32]) =
             (cast_slice_mut(weights), cast_slice(alternatives));
         let mut gain = 0.0;
-        for (from, to) in fork.moves() {
+        for (from, to) in moves(from.lanes(), to.lanes()) {
             gain += alternatives[from] - weights[to];
             weights[to] = alternatives[from];
         }
-        fork.gain = gain;
-        fork
+        Self { from, to, gain }
     }
+}
 
-    #[inline(always)]
-    fn moves<'a>(&'a self) -> impl Iterator<Item = (usize, usize)>
-    where
-        V: 'a,
-    {
-        self.from
-            .lanes()
-            .iter()
-            .zip(self.to.lanes())
-            .map(|(&from, &to)| (from as usize, to as usize))
-    }
+#[inline(always)]
+fn moves<'a>(from: &'a [u32], to: &'a [u32]) -> impl Iterator<Item = (usize, usize)> + 'a {
+    from.iter().zip(to).map(|(&from, &to)| (from as usize, to as usize))
 }
 
 impl<V: Vector, Row: DerefMut<Target = [V]>> Fork<V> for Cut<Row> {
@@ -105,7 +91,7 @@ impl<V: Vector, Row: DerefMut<Target = [V]>> Fork<V> for Cut<Row> {
     #[inline(always)]
     fn carry_trails(&self, trails: &mut [V]) {
         let trails: &mut [u32] = cast_slice_mut(trails);
-        for (from, to) in self.moves() {
+        for (from, to) in moves(self.from.lanes(), self.to.lanes()) {
             trails[to] = trails[from] ^ SIGN;
         }
     }
@@ -115,7 +101,7 @@ impl<V: Vector, Row: DerefMut<Target = [V]>> Fork<V> for Cut<Row> {
     fn carry_guesses(&self, trails: &mut [V], decisions: &mut [V]) {
         let trails: &mut [u32] = cast_slice_mut(trails);
         let words = &mut cast_slice_mut::<V, u32>(decisions)[..trails.len()];
-        for (from, to) in self.moves() {
+        for (from, to) in moves(self.from.lanes(), self.to.lanes()) {
             let trail = trails[from];
             (trails[to], words[to]) =
                 (trail ^ SIGN, words[from] ^ 1u32.wrapping_shl(trail >> POSITION));
@@ -128,7 +114,7 @@ impl<V: Vector, Row: DerefMut<Target = [V]>> Fork<V> for Cut<Row> {
         let trails: &[u32] = cast_slice(trails);
         let (if_even, if_odd): (&[u32], &[u32]) = (cast_slice(if_even), cast_slice(if_odd));
         let costs = &mut cast_slice_mut::<V, u32>(costs)[..trails.len()];
-        for (from, to) in self.moves() {
+        for (from, to) in moves(self.from.lanes(), self.to.lanes()) {
             let origin = (trails[from] & ORIGIN) as usize;
             let is_odd = trails[from] & SIGN != 0;
             costs[select_unpredictable(is_odd, to, from)] = if_even[origin];
@@ -161,6 +147,7 @@ fn find_cut(mut low: u32, mut high: u32, mut spacing: f32, surplus: impl Fn(u32)
         if at_middle == 0 {
             return middle;
         }
+        // Until a probe is too high, the last two give the slope, as far as it can be trusted.
         let from_below = ((middle - low) as f32 / (at_low - at_middle) as f32).min(2.0 * spacing);
         let is_low = at_middle > 0;
         (low, at_low, high, at_high) = select_unpredictable(
@@ -185,6 +172,7 @@ fn count_above<V: Vector>(row: &[V], cut: u32) -> i32 {
         count +=
             V::signs_of_four([cut.less(a), cut.less(b), cut.less(c), cut.less(d)]).count_ones();
     }
+    // Only without permutes is a row of fewer than four vectors a long one.
     if const { !V::PERMUTES } {
         for &weights in rest {
             count += cut.less(weights).signs().count_ones();
