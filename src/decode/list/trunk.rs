@@ -146,7 +146,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     }
 
     #[inline(always)]
-    pub(super) fn leave_trunk(
+    fn leave_trunk(
         &mut self,
         node: usize,
         size: usize,

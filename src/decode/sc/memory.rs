@@ -1,5 +1,6 @@
 //! The memory of a walk.
 
+use super::{OneFrame, go_left};
 use crate::Result;
 use crate::decode::arithmetic::Steps;
 use crate::simd::{Buffer, Vector};
@@ -45,10 +46,7 @@ impl<'a, V: Vector> Memory<'a, V> {
     ) -> Self {
         let (copy, scratch) = room.split_at_mut(beliefs.len());
         copy.copy_from_slice(beliefs);
-        let (a, b) = beliefs.split_at(beliefs.len() / 2);
-        for (left, (&a, &b)) in scratch.iter_mut().zip(a.iter().zip(b)) {
-            *left = A::left(a, b);
-        }
+        go_left::<V, OneFrame<A>>(beliefs, scratch);
         Self { beliefs: copy, scratch, words }
     }
 }

@@ -13,6 +13,7 @@ use crate::decode::arithmetic::{Steps, Theta};
 use crate::decode::list::{Leader, List};
 use crate::decode::plan::Plan;
 use crate::decode::sc::Memory;
+use crate::decode::soft::flip_signs;
 use crate::simd::{Vector, spread};
 
 /// How many times as heavy it must be. The list rounds differently, by far less.
@@ -44,9 +45,7 @@ pub(super) fn is_decided<V: Vector>(
     let tail = &mut words[total - tail_len..];
     Memory::copied::<Theta>(beliefs, room, root.words).one_node::<Theta>(plan, node, tail);
     // From here on the word is all zeros.
-    for (i, belief) in beliefs.iter_mut().enumerate() {
-        *belief = *belief ^ decided::<V>(cast_slice(tail), i).sign();
-    }
+    flip_signs(beliefs, tail);
     if probability(beliefs, |belief| belief) <= needed
         || !stays_ahead(plan, node, about_each_bit(beliefs, &mut room[..len]))
     {

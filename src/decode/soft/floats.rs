@@ -102,7 +102,7 @@ impl Loader {
                 _ => self.arrange(code, soft, cast_slice_mut(room)),
             }
             if let Some(offset) = offset {
-                flip_signs(room, offset);
+                flip_signs(room, offset.words());
             }
             let scale = match self.scale::<V>(code, cast_slice(room)) {
                 Ok(scale) => scale,
@@ -154,9 +154,10 @@ impl Loader {
     }
 }
 
+/// Flips each belief whose bit in `words` is 1.
 #[inline(always)]
-fn flip_signs<V: Vector>(beliefs: &mut [V], offset: &Bits) {
-    let words: &[u32] = cast_slice(offset.words());
+pub(in crate::decode) fn flip_signs<V: Vector>(beliefs: &mut [V], words: &[u64]) {
+    let words: &[u32] = cast_slice(words);
     for (beliefs, &word) in beliefs.chunks_exact_mut(32 / V::LANES).zip(words) {
         for (index, belief) in beliefs.iter_mut().enumerate() {
             *belief = *belief ^ spread::<V>(word, index).sign();

@@ -9,6 +9,7 @@ mod shape;
 
 use bytemuck::cast_slice;
 pub(crate) use bytes::Bytes;
+pub(super) use floats::flip_signs;
 
 use super::{Arithmetic, Input};
 use crate::simd::SIGN;
