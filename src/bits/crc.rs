@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Bits, low_bits};
+use super::Bits;
 use crate::simd::Vector;
 use crate::{Error, Result, memory};
 
@@ -110,7 +110,7 @@ impl fmt::Display for Crc {
     }
 }
 
-/// The number of words whose products are summed before the tables take over.
+/// The number of words whose products are summed before they are divided.
 const BLOCK: usize = 32;
 
 /// Computes a CRC a word at a time. Bit 0 of the register is the check bit that is sent first.
@@ -120,15 +120,20 @@ pub(crate) struct CrcTables {
     tables: Vec<[u32; 256]>,
     /// What moves each word of a block onto the last two, by a product without carries.
     factors: [u64; BLOCK],
+    /// The polynomial with its highest term in bit 0, and the first 64 terms of its inverse.
+    divisor: u64,
+    inverse: u64,
 }
 
 impl CrcTables {
     pub(crate) fn new(crc: Crc) -> Result<Self> {
-        let feedback = (crc.polynomial.reverse_bits() >> (64 - crc.width())) as u32;
+        let divisor = crc.polynomial.reverse_bits() >> (63 - crc.width());
+        let (feedback, mut inverse) = ((divisor >> 1) as u32, 1);
         let mut tables = memory::filled(8, [0; 256])?;
         let mut register = feedback;
         for bit in (0..64).rev() {
             tables[bit / 8][1 << (bit % 8)] = register;
+            inverse |= u64::from(register & 1) << 1 << (63 - bit);
             register = register >> 1 ^ if register & 1 == 1 { feedback } else { 0 };
         }
         for table in &mut tables {
@@ -138,7 +143,7 @@ impl CrcTables {
                 upper.iter_mut().zip(lower).for_each(|(entry, rest)| *entry = alone ^ *rest);
             }
         }
-        let mut all = Self { crc, tables, factors: [1; BLOCK] };
+        let mut all = Self { crc, tables, factors: [1; BLOCK], divisor, inverse };
         // The remainder of x^63, then of x^127, and so on.
         let mut remainder = all.update(0, 1 << crc.width(), 64);
         for word in (0..BLOCK - 1).rev() {
@@ -162,28 +167,61 @@ impl CrcTables {
             ^ register.unbounded_shr(count as u32)
     }
 
+    /// The same by long division, which waits for no table that other work has pushed out of the cache.
+    #[inline(always)]
+    fn divide<V: Vector>(&self, register: u32, word: u64, count: usize) -> u32 {
+        let word = (word ^ u64::from(register)) << (64 - count);
+        let quotient = V::sum_of_products(&[word], &[self.inverse]) as u64;
+        let remainder = V::sum_of_products(&[quotient], &[self.divisor]) >> 64;
+        remainder as u32 ^ register.unbounded_shr(count as u32)
+    }
+
     /// The register after the first `len` of `bits`.
     #[inline(always)]
     pub(crate) fn checksum<V: Vector>(&self, mut register: u32, bits: &Bits, len: usize) -> u32 {
-        let (mut words, rest) = bits.words().split_at(len / 64);
-        while V::MULTIPLIES_BITS && words.len() > 3 {
-            let block;
-            (block, words) = words.split_at(words.len().min(BLOCK));
+        let ((words, rest), count) = (bits.words().split_at(len / 64), len % 64);
+        if !V::MULTIPLIES_BITS {
+            register =
+                words.iter().fold(register, |register, &word| self.update(register, word, 64));
+            return if count == 0 { register } else { self.update(register, rest[0], count) };
+        }
+        for block in words.chunks(BLOCK) {
             let (last, factors) = (block.len() - 1, &self.factors[BLOCK - block.len()..]);
-            let first = V::sum_of_products(&[block[0] ^ u64::from(register)], factors);
-            let sum = first ^ V::sum_of_products(&block[1..last], &factors[1..]);
-            register = self.after(0, &[sum as u64, (sum >> 64) as u64 ^ block[last]], (0, 0));
+            if last > 0 {
+                let first = V::sum_of_products(&[block[0] ^ u64::from(register)], factors);
+                let sum = first ^ V::sum_of_products(&block[1..last], &factors[1..]);
+                register = self.divide::<V>(0, sum as u64, 64);
+                register = self.divide::<V>(register, (sum >> 64) as u64 ^ block[last], 64);
+            } else {
+                register = self.divide::<V>(register, block[0], 64);
+            }
         }
-        self.after(register, words, (rest.first().copied().unwrap_or(0), len % 64))
+        if count == 0 { register } else { self.divide::<V>(register, rest[0], count) }
     }
+}
 
-    /// The register after `words`, and `count` bits of a `last` one. In a kernel its lookups would be
-    /// compiled to vector gathers, which are several times slower.
-    #[inline(never)]
-    fn after(&self, mut register: u32, words: &[u64], (last, count): (u64, usize)) -> u32 {
-        for &word in words {
-            register = self.update(register, word, 64);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::BackEnd;
+    use crate::simd::vectorized;
+
+    #[test]
+    fn every_length_leaves_the_register_of_a_division_bit_by_bit() {
+        let mut bits = Bits::zeros(64 * (2 * BLOCK + 3)).unwrap();
+        (0..bits.len()).for_each(|at| bits.set(at, (at * at / 7).count_ones() % 2 == 1));
+        for crc in [Crc::new(0b11).unwrap(), Crc::CRC11, Crc::CRC24C, Crc::CRC32] {
+            let (tables, width) = (CrcTables::new(crc).unwrap(), crc.width());
+            let mut remainder = 1u64 << (width - 1);
+            for len in 0..bits.len() {
+                let expected = (remainder.reverse_bits() >> (64 - width)) as u32;
+                for back_end in BackEnd::available() {
+                    let register = vectorized!(back_end, |V| tables.checksum::<V>(1, &bits, len));
+                    assert_eq!(register, expected, "{back_end} {crc} {len}");
+                }
+                remainder = remainder << 1 ^ u64::from(bits.get(len)) << width;
+                remainder ^= (remainder >> width) * crc.polynomial;
+            }
         }
-        if count == 0 { register } else { self.update(register, last & low_bits(count), count) }
     }
 }
