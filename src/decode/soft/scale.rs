@@ -32,6 +32,9 @@ const THRESHOLDS: [(f32, f32); 17] = [
 /// Of the log-odds of that mean by the log of the scale: from 1 in deep fading to 3 on hard bits.
 const USUAL_SLOPE: f32 = 1.9;
 
+/// `mean_square` takes the eighth power of an LLR, which must stay a float.
+const LARGEST_LLR: f32 = 2e4;
+
 const ONE: u32 = 1f32.to_bits();
 /// What a factor of two adds to the bits of a float.
 const OCTAVE: u32 = 1 << 23;
@@ -84,9 +87,10 @@ pub(super) fn find<V: Vector>(
         // The secant method. The log-odds of the mean are nearly linear in the log of the scale.
         let (mut slope, mut last) = (USUAL_SLOPE, None);
         for _ in 0..10 {
-            let mean = match survey.is_filtered {
-                true => survey.mean_square::<V, true>(values, scale),
-                false => survey.mean_square::<V, false>(values, scale),
+            let is_tame = !survey.is_filtered && f32::from_bits(survey.peak) * scale < LARGEST_LLR;
+            let mean = match is_tame {
+                true => survey.mean_square::<V, false>(values, scale),
+                false => survey.mean_square::<V, true>(values, scale),
             };
             let miss = rough_ln(target * (1.0 - mean) / (mean * (1.0 - target)));
             if let Some((last_miss, last_step)) = last {
@@ -188,7 +192,7 @@ impl Survey {
         parts[usize::from(unfitness(&parts[1]) < unfitness(&parts[0]))]
     }
 
-    /// The mean of `square` at `scale`.
+    /// The mean of `square` at `scale`. Unless they are filtered, no value may pass the largest LLR.
     ///
     /// `square` stands in for θ² = tanh²(LLR/2): with t = (LLR/2)² and u = t + 0.4t² it is u/(1 + u).
     /// That is 1 − 2.5/d for d = (t + 1.25)² + 0.9375, and two values share a division.
@@ -198,17 +202,23 @@ impl Survey {
         values: &[[u8; 4]],
         scale: f32,
     ) -> f32 {
-        let mut squares = V::zeroed();
+        // Each round works on three pairs, so that no step waits for the one before.
+        let (mut squares, mut quotient) = (V::zeroed(), V::float(0.8));
+        let (mut sum, mut product) = (quotient, V::float(1.0));
         for pair in values.chunks_exact(2 * V::LANES) {
+            (squares, quotient) = (squares + (V::float(0.8) - quotient), sum / product);
             let mut pair = self.inside::<V, IS_FILTERED>(pair);
             for value in &mut pair {
                 let half = *value * V::float(scale / 2.0);
-                let root = half.mul_add(half, V::float(1.25)).min(V::float(1e8));
+                let mut root = half.mul_add(half, V::float(1.25));
+                if IS_FILTERED {
+                    root = root.min(V::float(LARGEST_LLR * LARGEST_LLR / 4.0));
+                }
                 *value = root.mul_add(root, V::float(0.9375));
             }
-            let [a, b] = pair;
-            squares = squares + (V::float(0.8) - (a + b) / (a * b));
+            (sum, product) = (pair[0] + pair[1], pair[0] * pair[1]);
         }
+        squares = squares + (V::float(0.8) - quotient) + (V::float(0.8) - sum / product);
         (2.5 * squares.sum() / self.count as f32).clamp(1e-12, 0.9999)
     }
 }
