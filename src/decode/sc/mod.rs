@@ -159,7 +159,8 @@ fn in_memory<V: Vector, S: Stage>(
     let mut is_done = kinds[1] == Kind::Free;
     if is_done || is_tested(kinds[1]) {
         let runs = a.chunks_exact(run).zip(b.chunks_exact(run));
-        for (((a, b), &left), right) in runs.zip(&*left).zip(&mut *right) {
+        for (((a, b), left), right) in runs.zip(&*left).zip(&mut *right) {
+            let left = S::Packing::hold::<V>(left);
             *right = S::Packing::pack(
                 #[inline(always)]
                 |i| S::Steps::right_sign(a[i], b[i], S::Packing::unpack(left, i)),
@@ -223,7 +224,8 @@ fn go_right<V: Vector, S: Stage>(
 ) {
     let (run, unpack) = (S::Packing::RUN, S::Packing::unpack::<V>);
     if a.len() == S::VECTORS {
-        for ((a, b), &decided) in a.chunks_exact(run).zip(b.chunks_exact_mut(run)).zip(decided) {
+        for ((a, b), decided) in a.chunks_exact(run).zip(b.chunks_exact_mut(run)).zip(decided) {
+            let decided = S::Packing::hold::<V>(decided);
             for i in 0..run {
                 b[i] = S::Steps::right(a[i], b[i], unpack(decided, i));
             }
@@ -234,9 +236,10 @@ fn go_right<V: Vector, S: Stage>(
     let first = a.chunks_exact(run).zip(b.chunks_exact_mut(run)).zip(decided);
     let second =
         c.chunks_exact(run).zip(d.chunks_exact_mut(run)).zip(&decided[decided.len() / 2..]);
-    for ((((a, b), &of_ab), ((c, d), &of_cd)), grandchild) in
+    for ((((a, b), of_ab), ((c, d), of_cd)), grandchild) in
         first.zip(second).zip(grandchild.chunks_exact_mut(run))
     {
+        let (of_ab, of_cd) = (S::Packing::hold::<V>(of_ab), S::Packing::hold::<V>(of_cd));
         unrolled!(for i in 0..S::Packing::RUN, {
             let x = S::Steps::right(a[i], b[i], unpack(of_ab, i));
             let y = S::Steps::right(c[i], d[i], unpack(of_cd, i));

@@ -3,7 +3,7 @@
 use std::ops::BitXor;
 use std::sync::atomic::{Ordering, compiler_fence};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, cast_ref};
 
 use crate::bits::transform_word;
 use crate::decode::plan::{Kind, Plan};
@@ -11,6 +11,8 @@ use crate::simd::{Vector, spread};
 
 pub(in crate::decode) trait Packing {
     type Word<V: Vector>: Pod + BitXor<Output = Self::Word<V>>;
+    /// A word as it is held to be unpacked.
+    type Held<V: Vector>: Copy;
     const RUN: usize;
     /// Whether each vector holds one position of many frames.
     const IS_SIDE_BY_SIDE: bool = false;
@@ -23,8 +25,10 @@ pub(in crate::decode) trait Packing {
     /// Packs the signs of a run.
     fn pack<V: Vector>(decisions: impl Fn(usize) -> V) -> Self::Word<V>;
 
+    fn hold<V: Vector>(word: &Self::Word<V>) -> Self::Held<V>;
+
     /// The decisions of one vector, at the signs.
-    fn unpack<V: Vector>(word: Self::Word<V>, index: usize) -> V;
+    fn unpack<V: Vector>(word: Self::Held<V>, index: usize) -> V;
 
     /// Upwards: the left half becomes left xor right.
     #[inline(always)]
@@ -43,6 +47,8 @@ pub(in crate::decode) struct InBits<const RUN: usize>;
 
 impl<const RUN: usize> Packing for InBits<RUN> {
     type Word<V: Vector> = u64;
+    /// A half can be loaded into all lanes at once.
+    type Held<V: Vector> = [u32; 2];
     const RUN: usize = RUN;
     const IS_IN_BITS: bool = true;
 
@@ -67,9 +73,15 @@ impl<const RUN: usize> Packing for InBits<RUN> {
     }
 
     #[inline(always)]
-    fn unpack<V: Vector>(word: u64, index: usize) -> V {
+    fn hold<V: Vector>(word: &u64) -> [u32; 2] {
+        let halves: &[u32; 2] = cast_ref(word);
+        [halves[0], halves[1]]
+    }
+
+    #[inline(always)]
+    fn unpack<V: Vector>(halves: [u32; 2], index: usize) -> V {
         let per_half = 32 / V::LANES;
-        spread((word >> (index / per_half * 32)) as u32, index % per_half)
+        spread(halves[index / per_half], index % per_half)
     }
 
     /// Word by word: a vector could not be loaded from words that have only just been stored.
@@ -84,7 +96,13 @@ impl<const RUN: usize> Packing for InBits<RUN> {
     #[inline(always)]
     fn is_codeword<V: Vector>(plan: &Plan, node: usize, words: &[u64]) -> bool {
         if plan.kinds[node] == Kind::EvenParity {
-            return words.iter().fold(0, |sum, word| sum ^ word).count_ones() % 2 == 0;
+            // Word by word, as in `merge`.
+            let mut sum = 0;
+            for word in words {
+                sum ^= word;
+                compiler_fence(Ordering::SeqCst);
+            }
+            return sum.count_ones() % 2 == 0;
         }
         let (width, mut wrong) = (Self::RUN * V::LANES, 0);
         for index in 0..words.len() {
@@ -107,6 +125,7 @@ pub(in crate::decode) struct InLanes<const SIGNS: u32, const RUN: usize>;
 
 impl<const SIGNS: u32, const RUN: usize> Packing for InLanes<SIGNS, RUN> {
     type Word<V: Vector> = V;
+    type Held<V: Vector> = V;
     const RUN: usize = RUN;
     /// Batches have runs of eight, and one frame in bytes has runs of four.
     const IS_SIDE_BY_SIDE: bool = RUN == 8;
@@ -136,6 +155,11 @@ impl<const SIGNS: u32, const RUN: usize> Packing for InLanes<SIGNS, RUN> {
             word = word | (decisions(index) & V::splat(SIGNS)) >> (7 - index);
         }
         word
+    }
+
+    #[inline(always)]
+    fn hold<V: Vector>(word: &V) -> V {
+        *word
     }
 
     #[inline(always)]
