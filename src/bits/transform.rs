@@ -1,7 +1,7 @@
 //! The polar transform and bit reversal. Both need a length that is a power of two.
 
 use super::Bits;
-use crate::simd::Vector;
+use crate::simd::{Vector, compiled};
 
 /// The bits of a word whose index has bit 0, 1, … 5 clear.
 const INDEX_BIT_CLEAR: [u64; 6] = [
@@ -20,16 +20,18 @@ impl Bits {
     /// a short code only xor in padding.
     #[inline(always)]
     pub(crate) fn transform<V: Vector>(&mut self) {
-        let vectors = self.vectors_mut::<V>();
-        for vector in vectors.iter_mut() {
-            let mut bits = transform_lanes(*vector);
-            for stage in 0..V::LANES.ilog2() {
-                let earlier = V::from_fn(|lane| (lane as u32 >> stage & 1).wrapping_sub(1));
-                bits = bits ^ (bits.swap(1 << stage) & earlier);
+        compiled!(V, move {
+            let vectors = self.vectors_mut::<V>();
+            for vector in vectors.iter_mut() {
+                let mut bits = transform_lanes(*vector);
+                for stage in 0..V::LANES.ilog2() {
+                    let earlier = V::from_fn(|lane| (lane as u32 >> stage & 1).wrapping_sub(1));
+                    bits = bits ^ (bits.swap(1 << stage) & earlier);
+                }
+                *vector = bits;
             }
-            *vector = bits;
-        }
-        transform_vectors(vectors, 1);
+            transform_vectors(vectors, 1);
+        })
     }
 
     /// Moves each bit to its index read backwards.

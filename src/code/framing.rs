@@ -2,7 +2,7 @@
 
 use super::Code;
 use crate::bits::{Bits, CrcTables, Shuffle};
-use crate::simd::Vector;
+use crate::simd::{Vector, compiled};
 use crate::{Crc, Error, Result};
 
 /// A message is padded, cut into segments, and each is followed by its CRC and interleaved.
@@ -52,7 +52,7 @@ impl Framing {
     #[inline(always)]
     pub(crate) fn checksum<V: Vector>(&self, bits: &Bits, len: usize) -> u32 {
         match &self.crc {
-            Some(tables) => tables.checksum::<V>(self.crc_start, bits, len),
+            Some(tables) => compiled!(V, move tables.checksum::<V>(self.crc_start, bits, len)),
             None => 0,
         }
     }

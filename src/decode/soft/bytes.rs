@@ -8,7 +8,7 @@ use crate::Code;
 use crate::bits::Bits;
 use crate::code::Wiring;
 use crate::design::NR_ORDER;
-use crate::simd::{LINE_BYTES, Vector};
+use crate::simd::{LINE_BYTES, Vector, compiled};
 
 /// Bytes are halved until their mean magnitude is below this, or their sums would saturate early.
 /// At a low rate more of them go into a sum.
@@ -90,7 +90,7 @@ impl Loader {
         let room = &mut cast_slice_mut(room)[..size_of_val(beliefs)];
         let Bytes { values: soft, unknown } = match code.wiring() {
             Wiring::Natural if soft.values.len() == room.len() => soft,
-            _ => soft.arranged(code, room),
+            _ => compiled!(V, move soft.arranged(code, room)),
         };
         let is_flipped = V::splat(if self.positive_is_one { !0 } else { 0 });
         let to_signed = V::splat(u32::from_ne_bytes([unknown as u8; 4]));
