@@ -2,7 +2,7 @@
 
 use crate::bits::{Bits, Format, Sink};
 use crate::code::Framer;
-use crate::simd::vectorized;
+use crate::simd::{Vector, vectorized};
 use crate::{BackEnd, Code, Result, memory};
 
 pub(super) struct Reader {
@@ -28,16 +28,19 @@ impl Reader {
 
     /// Takes a segment of the message from block `x`, and returns the mask that its CRC implies.
     pub(super) fn read(&mut self, code: &Code, x: &Bits, segment: usize) -> u32 {
-        vectorized!(self.back_end, |V| {
-            let block = code.block();
-            if !block.systematic {
-                self.u.combine::<V>(x, |_, x| x);
-                self.u.transform::<V>();
-                block.precoder.undo(&mut self.u);
-            }
-            self.framer.data.extract::<V>(if block.systematic { x } else { &self.u }, &block.free);
-            self.framer.unwrap::<V>(code.framing(), segment)
-        })
+        vectorized!(self.back_end, |V| self.read_on::<V>(code, x, segment))
+    }
+
+    #[inline(always)]
+    pub(super) fn read_on<V: Vector>(&mut self, code: &Code, x: &Bits, segment: usize) -> u32 {
+        let block = code.block();
+        if !block.systematic {
+            self.u.combine::<V>(x, |_, x| x);
+            self.u.transform::<V>();
+            block.precoder.undo(&mut self.u);
+        }
+        self.framer.data.extract::<V>(if block.systematic { x } else { &self.u }, &block.free);
+        self.framer.unwrap::<V>(code.framing(), segment)
     }
 
     /// Puts in `frame` what is sent for block `x`.

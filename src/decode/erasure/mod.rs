@@ -71,13 +71,13 @@ impl Decoder {
                 let x = &mut search.codeword;
                 is_resolved &= erasures.decode::<V>(code, segment, x);
                 code.wiring().send(x, segment, &mut reader.frame);
-                crc_matches &= reader.read(code, x, segment) == reader.framer.crc_mask;
+                crc_matches &= reader.read_on::<V>(code, x, segment) == reader.framer.crc_mask;
             }
             // Without a guess, SC finds the codeword that agrees with the symbols if there is one.
             if is_resolved && !erasures.frame.agrees_with(&reader.frame) {
                 return Err(Error::Contradiction);
             }
-            reader.write_message(sink);
+            sink.write::<V>(&reader.framer.message);
             Ok(Check::of(is_resolved && crc_matches))
         })
     }
