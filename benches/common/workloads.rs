@@ -95,6 +95,10 @@ impl Job {
         self.with(|job| job.decoder.arithmetic = POLARFEC_ARITHMETIC_MIN_SUM)
     }
 
+    fn in_bytes(self) -> Self {
+        self.call(Call::BatchI8).min_sum()
+    }
+
     fn any_scale(self) -> Self {
         self.with(|job| job.decoder.input = POLARFEC_INPUT_SOFT)
     }
@@ -126,6 +130,7 @@ pub fn main() -> Vec<Workload> {
     vec![
         checked(2.0).list(8).named("list8"),
         checked(2.0).list(8).with(|job| job.decoder.confidence = true).named("list8-confidence"),
+        checked(2.0).list(8).in_bytes().named("list8-i8"),
         checked(2.0).list(32).named("list32"),
         checked(1.25).list(256).named("list256"),
         Job::new(2048, 1024, c"crc32", 1.5).gaussian(2.0).list(32).named("list32-long"),
@@ -138,7 +143,7 @@ pub fn main() -> Vec<Workload> {
         plain(2.5).min_sum().named("sc-min-sum"),
         plain(2.5).any_scale().named("sc-any-scale"),
         plain(2.5).call(Call::Batch).named("sc-batch"),
-        plain(2.5).call(Call::BatchI8).min_sum().named("sc-batch-i8"),
+        plain(2.5).in_bytes().named("sc-batch-i8"),
         Job { frames: 1, ..long() }.call(Call::BatchI8).named("sc-long"),
         long().named("sc-long-floats"),
         plain(2.5).call(Call::Encode).named("encode"),
@@ -149,9 +154,11 @@ pub fn main() -> Vec<Workload> {
         nr(POLARFEC_NR_BCH, 32, 864, 4.5).list(8).named("nr-bch"),
         dci().list(8).named("nr-dci"),
         dci().call(Call::Batch).named("nr-dci-batch"),
-        dci().call(Call::BatchI8).min_sum().named("nr-dci-batch-i8"),
+        dci().in_bytes().named("nr-dci-batch-i8"),
         blind_search("nr-blind", |job| job.adaptive(8)),
         blind_search("nr-blind-fixed", |job| job.list(8)),
+        blind_search("nr-blind-i8", |job| job.adaptive(8).in_bytes()),
+        blind_search("nr-blind-fixed-i8", |job| job.list(8).in_bytes()),
     ]
 }
 

@@ -11,7 +11,7 @@ pub use crc::Crc;
 pub(crate) use crc::CrcTables;
 pub(crate) use io::{Format, Sink, Source, check_bits};
 pub(crate) use select::Shuffle;
-pub(crate) use transform::{transform_lanes, transform_vectors, transform_word};
+pub(crate) use transform::{exchange_in_lanes, transform_lanes, transform_vectors, transform_word};
 
 use crate::Result;
 use crate::simd::{Buffer, Vector};

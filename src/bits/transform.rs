@@ -77,6 +77,15 @@ pub(crate) fn transform_vectors<V: Vector>(vectors: &mut [V], mut half: usize) {
     }
 }
 
+/// [`exchange_index_bits`] for the 32 bits in each lane.
+#[inline(always)]
+pub(crate) fn exchange_in_lanes<V: Vector>(bits: V, low: usize, high: usize) -> V {
+    let (distance, moving) =
+        ((1 << high) - (1 << low), !INDEX_BIT_CLEAR[low] & INDEX_BIT_CLEAR[high]);
+    let change = (bits ^ bits >> distance) & V::splat(moving as u32);
+    bits ^ (change | change << distance)
+}
+
 /// Swaps the bits whose index has `low` set and `high` clear with those that have the opposite.
 fn exchange_index_bits(words: &mut [u64], low: usize, high: usize) {
     if high < 6 {

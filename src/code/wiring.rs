@@ -13,8 +13,8 @@ pub(crate) enum Wiring {
     RateMatched {
         /// The position in x of each bit sent.
         sent: Vec<u16>,
-        /// Whether those come in aligned runs of four, as in most downlink codes.
-        is_in_fours: bool,
+        /// Those come in aligned runs of this length, a power of two.
+        run: usize,
         /// The positions that are not sent because they are always zero.
         shortened: Vec<u16>,
     },

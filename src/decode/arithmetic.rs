@@ -226,6 +226,11 @@ impl MinSum {
     /// Stands for an infinite LLR. No sum over a frame can overflow from here.
     pub(super) const CERTAIN: f32 = (1u128 << 76) as f32;
 
+    /// That of a path whose penalties add up to this much more than the likeliest's.
+    pub(super) fn weight(penalty: f32) -> u32 {
+        Self::HEAVIEST - penalty.to_bits()
+    }
+
     /// Turns larger floats into smaller integers, and back.
     #[inline(always)]
     fn reverse<V: Vector>(magnitude: V) -> V {
@@ -312,5 +317,20 @@ impl Steps for MinSumI8 {
     #[inline(always)]
     fn right<V: Vector>(a: V, b: V, decided: V) -> V {
         decided.select_i8(b.sub_i8(a), b.add_i8(a))
+    }
+}
+
+/// Min-sum in saturating integers, two to a lane. A decision is at the signs of both of its bytes.
+pub(super) struct MinSumI16;
+
+impl Steps for MinSumI16 {
+    #[inline(always)]
+    fn left<V: Vector>(a: V, b: V) -> V {
+        a.min_i16(b).max_i16(V::zeroed().sub_i16(a.max_i16(b)))
+    }
+
+    #[inline(always)]
+    fn right<V: Vector>(a: V, b: V, decided: V) -> V {
+        decided.select_i8(b.sub_i16(a), b.add_i16(a))
     }
 }

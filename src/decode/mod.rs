@@ -4,6 +4,7 @@ mod arithmetic;
 mod batch;
 mod confidence;
 mod erasure;
+mod integer_list;
 mod ladder;
 mod list;
 mod odds;
@@ -21,12 +22,12 @@ mod source;
 use batch::Batch;
 use confidence::Certainty;
 use erasure::Erasures;
-use ladder::{Checks, Rung};
+use ladder::Checks;
 pub use options::{Arithmetic, DecoderBuilder, Input, MAX_LIST_BELIEFS};
 use paths::Decoded;
 pub use paths::Path;
 use reader::Reader;
-use search::{HasNan, Offer, Problem, Search};
+use search::{HasNan, Offer, Problem, Search, Start};
 use sieve::Sieve;
 pub(crate) use soft::Soft;
 use source::Coset;
@@ -77,7 +78,7 @@ pub struct Decoder {
     search: Search,
     reader: Reader,
     sieve: Sieve,
-    batch: Option<Batch>,
+    batch: Batch,
     coset: Coset,
     erasures: Erasures,
     certainty: Option<Certainty>,
@@ -237,11 +238,11 @@ impl Decoder {
         self.decode_frame(soft, None, test, sink)
     }
 
-    /// `rung` is for a frame on which SC has failed already.
+    /// Without a `start` it goes up the whole ladder.
     fn decode_frame(
         &mut self,
         soft: Soft,
-        rung: Option<Rung>,
+        start: Option<Start>,
         mut test: Test,
         sink: Sink,
     ) -> Result<Check> {
@@ -254,13 +255,13 @@ impl Decoder {
         }
         sieve.weave_if_wanted(code, reader, &mut search.codeword);
         let checks = test.checks(code);
-        let rung = rung.unwrap_or(search.ladder.first(checks));
+        let start = start.unwrap_or(Start::At(search.ladder.first(checks)));
         let (free, offset) = (&code.block().free, code.block().offset.as_ref());
         let mut passed = true;
         for segment in 0..framing.segments {
             let part = soft.part(segment * segment_n, segment_n);
             let problem =
-                Problem { code, soft: part, free, offset, checks, sieve: Some(sieve), rung };
+                Problem { code, soft: part, free, offset, checks, sieve: Some(sieve), start };
             let check = search.run(problem, &mut |x, offer| {
                 let mask = reader.read(code, x, segment);
                 match &mut test {

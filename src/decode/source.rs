@@ -3,7 +3,7 @@
 use super::ladder::Checks;
 use super::paths::Decoded;
 use super::plan::Plan;
-use super::search::{HasNan, Offer, Problem};
+use super::search::{HasNan, Offer, Problem, Start};
 use super::soft::Soft;
 use super::{Check, Decoder, OuterCheck};
 use crate::bits::{Bits, Format, Sink, Source, check_bits};
@@ -109,9 +109,9 @@ impl Decoder {
         let checks =
             Checks { has_outer: outer.is_some(), ..Checks::crc(code.framing().crc_width()) };
         let free = if disclosed.is_empty() { &code.block().free } else { &coset.free };
-        let (offset, rung) = (Some(&coset.offset), search.ladder.first(checks));
+        let (offset, start) = (Some(&coset.offset), Start::At(search.ladder.first(checks)));
         let check = search.run(
-            Problem { code, soft, free, offset, checks, sieve: None, rung },
+            Problem { code, soft, free, offset, checks, sieve: None, start },
             &mut |x, offer| {
                 reader.resend(code, x);
                 let outer = outer.as_mut().filter(|_| offer == Offer::ToChoose);

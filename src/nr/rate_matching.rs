@@ -53,10 +53,12 @@ impl RateMatching {
             false => memory::collected((0..self.e).map(selected))?,
         };
         let shortened = if self.punctured { 0..0 } else { self.left_out() };
-        let is_in_fours = !channel_interleaver && self.n >= 128 && self.e.is_multiple_of(4);
+        // The sub-block interleaver moves a 32nd of the block at a time.
+        let run =
+            if channel_interleaver { 1 } else { 1 << (self.e | self.n / 32).trailing_zeros() };
         Ok(Wiring::RateMatched {
             sent,
-            is_in_fours,
+            run,
             shortened: memory::collected(shortened.map(position))?,
         })
     }

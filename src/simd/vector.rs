@@ -285,6 +285,45 @@ pub(crate) trait Vector:
         if_clear ^ zip_bytes(if_set ^ if_clear, self, |change: i8, sign| change & (sign >> 7))
     }
 
+    /// Saturating, on two signed integers in each lane.
+    #[inline(always)]
+    fn add_i16(self, other: Self) -> Self {
+        zip(self, other, i16::saturating_add)
+    }
+
+    #[inline(always)]
+    fn sub_i16(self, other: Self) -> Self {
+        zip(self, other, i16::saturating_sub)
+    }
+
+    #[inline(always)]
+    fn wrapping_sub_i16(self, other: Self) -> Self {
+        zip(self, other, i16::wrapping_sub)
+    }
+
+    #[inline(always)]
+    fn min_i16(self, other: Self) -> Self {
+        zip(self, other, i16::min)
+    }
+
+    #[inline(always)]
+    fn max_i16(self, other: Self) -> Self {
+        zip(self, other, i16::max)
+    }
+
+    #[inline(always)]
+    fn less_i16(self, other: Self) -> Self {
+        zip(self, other, |a: i16, b| -i16::from(a < b))
+    }
+
+    /// Of every 16 bytes, byte `i` takes byte `indices[i]`, which is below 16.
+    #[inline(always)]
+    fn shuffle_bytes(self, indices: Self) -> Self {
+        zip_bytes(self, indices, |bytes: [u8; 16], indices| {
+            indices.map(|index| bytes[usize::from(index) % 16])
+        })
+    }
+
     /// Of every 16 bytes the first 8, each followed by that of `other`.
     #[inline(always)]
     fn weave_low_i8(self, other: Self) -> Self {

@@ -145,6 +145,31 @@ fn one_frame_of_bytes_corrects_what_wide_integers_do() {
 }
 
 #[test]
+fn a_few_frames_of_bytes_end_as_they_do_among_many() {
+    let mut random = seeded(24);
+    for code in codes(&mut random).into_iter().filter(|code| code.n() <= 4096) {
+        let (n, k) = (code.n(), code.k());
+        // With no zero among the bytes, the parity of a node's signs says all that its walk would.
+        let bytes = frames(&mut random, &code, 64).into_iter().map(|llr| (llr * 4.0) as i8 | 1);
+        let bytes: Vec<i8> = bytes.collect();
+        let set =
+            |builder: polarfec::DecoderBuilder| builder.list_size(1).arithmetic(Arithmetic::MinSum);
+        for (back_end, mut decoder) in decoders(&code, set) {
+            let mut decode = |count: usize| {
+                let (mut decoded, mut each) = (vec![9; count * k], vec![Ok(Check::Failed); count]);
+                decoder.decode_batch_i8(&bytes[..count * n], &mut decoded, &mut each).unwrap();
+                (decoded, each)
+            };
+            let (decoded, each) = decode(64);
+            for count in [2, 3, 4, 8, 9, 16] {
+                let expected = (decoded[..count * k].to_vec(), each[..count].to_vec());
+                assert_eq!(decode(count), expected, "{back_end} {code:?} {count}");
+            }
+        }
+    }
+}
+
+#[test]
 fn bytes_follow_order_sign_and_frozen_values() {
     let (mut random, count) = (seeded(22), 83);
     for code in codes(&mut random) {

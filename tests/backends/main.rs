@@ -1,6 +1,7 @@
 //! Every back end that this CPU has, against the reference decoder and against brute force.
 
 mod batch;
+mod byte_lists;
 #[path = "../common/mod.rs"]
 mod common;
 mod confidence;

@@ -15,40 +15,47 @@ use crate::{Code, Result};
 /// Longer frames leave the cache when they lie side by side, and are faster one by one.
 const LONGEST: usize = 4096;
 
-pub(crate) struct Batch {
-    memory: Workspace,
+pub(super) struct SideBySide {
+    /// The bytes that the beliefs take up.
+    pub(super) bytes: usize,
     harvest: Harvest,
     pub(super) frames: [Frame; LINE_BYTES],
 }
 
-impl Batch {
-    /// Memory for the lanes, if this decoder can use them.
-    pub(in crate::decode) fn new(code: &Code, search: &Search) -> Result<Option<Self>> {
+impl SideBySide {
+    /// If this decoder can use the lanes.
+    pub(super) fn new(code: &Code, search: &Search) -> Result<Option<Self>> {
         let len = search.plan.len();
         if !search.starts_with_sc(code) || len > LONGEST || code.framing().segments > 1 {
             return Ok(None);
         }
         let width = vectorized!(search.back_end, |V| size_of::<V>());
         Ok(Some(Self {
-            memory: Workspace::new(len * width)?,
+            bytes: len * width,
             harvest: Harvest::new(code, len, width)?,
             frames: [Frame::Silent; LINE_BYTES],
         }))
     }
 
     /// Decodes the first frames of `soft`, and says how many: none if they would fill too few lanes.
-    pub(in crate::decode) fn decode(&mut self, code: &Code, search: &Search, soft: Soft) -> usize {
+    pub(super) fn decode(
+        &mut self,
+        code: &Code,
+        search: &Search,
+        soft: Soft,
+        memory: &mut Workspace,
+    ) -> usize {
         let waiting = soft.len() / code.n();
         vectorized!(search.back_end, |V| match (soft, search.loader.arithmetic) {
-            (Soft::Bytes(_), Arithmetic::MinSum) if waiting < V::LANES => 0,
+            (Soft::Bytes(_), Arithmetic::MinSum) if waiting < 2 => 0,
             (Soft::Bytes(soft), Arithmetic::MinSum) => {
                 let count = waiting.min(size_of::<V>());
-                self.decode_bytes::<V>(code, search, soft, count);
+                self.decode_bytes::<V>(code, search, soft, count, memory);
                 count
             }
             _ if waiting < V::LANES * 3 / 4 => 0,
             _ => {
-                self.decode_floats::<V>(code, search, soft);
+                self.decode_floats::<V>(code, search, soft, memory);
                 waiting.min(V::LANES)
             }
         })
@@ -87,10 +94,16 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn decode_floats<V: Vector>(&mut self, code: &Code, search: &Search, soft: Soft) {
+    fn decode_floats<V: Vector>(
+        &mut self,
+        code: &Code,
+        search: &Search,
+        soft: Soft,
+        memory: &mut Workspace,
+    ) {
         let _mode = FloatMode::flushing();
         let len = search.plan.len();
-        let mut memory = self.memory.of::<V>(len);
+        let mut memory = memory.of::<V>(len);
         let frames = &mut self.frames[..V::LANES.min(soft.len() / code.n())];
         search.loader.load_side_by_side(code, soft, memory.beliefs, memory.scratch, frames);
         match search.loader.arithmetic {
@@ -103,13 +116,29 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn decode_bytes<V: Vector>(&mut self, code: &Code, search: &Search, soft: Bytes, count: usize) {
+    fn decode_bytes<V: Vector>(
+        &mut self,
+        code: &Code,
+        search: &Search,
+        soft: Bytes,
+        count: usize,
+        memory: &mut Workspace,
+    ) {
         let (len, offset) = (search.plan.len(), code.block().offset.as_ref());
-        let mut memory = self.memory.of::<V>(len);
+        // A few frames each have a lane to themselves, with four positions in it.
+        let is_few = count <= V::LANES;
+        let mut memory = memory.of::<V>(if is_few { len / 4 } else { len });
         let rows = memory.scratch.chunks_exact_mut(len / size_of::<V>()).zip(&mut self.frames);
         for (lane, (row, frame)) in rows.take(count).enumerate() {
             let soft = soft.part(lane * code.n(), code.n());
             *frame = search.loader.load_bytes(code, soft, offset, row, memory.beliefs);
+        }
+        if is_few {
+            transpose::fours(memory.scratch, memory.beliefs);
+            memory.few_frames_in_bytes(&search.plan);
+            let rows = &mut memory.scratch[..len / 32];
+            transpose::decisions_of_fours(memory.words, rows);
+            return self.harvest.reap::<V, 1>(rows, memory.beliefs);
         }
         transpose::bytes(memory.scratch, memory.beliefs);
         memory.many_frames_in_bytes(&search.plan);

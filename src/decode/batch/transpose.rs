@@ -1,5 +1,6 @@
 //! Moving frames into the lanes, and gathering their decisions.
 
+use crate::bits::exchange_in_lanes;
 use crate::simd::Vector;
 
 /// From frames of bytes one after the other. Frame `f` gets byte `f / LANES` of lane `f % LANES`:
@@ -34,6 +35,15 @@ pub(super) fn bytes<V: Vector>(frames: &[V], positions: &mut [V]) {
     }
 }
 
+/// The same for a frame in each lane, which then has four neighbouring positions.
+#[inline(always)]
+pub(super) fn fours<V: Vector>(frames: &[V], positions: &mut [V]) {
+    let frame_len = frames.len() / V::LANES;
+    for (column, positions) in positions.chunks_exact_mut(V::LANES).enumerate() {
+        V::transpose(|lane| &frames[lane * frame_len + column..], positions);
+    }
+}
+
 /// From words of eight positions to rows of 32.
 #[inline(always)]
 pub(super) fn float_decisions<V: Vector>(words: &[V], rows: &mut [V]) {
@@ -47,6 +57,17 @@ pub(super) fn float_decisions<V: Vector>(words: &[V], rows: &mut [V]) {
 pub(super) fn byte_decisions<V: Vector>(words: &[V], rows: &mut [V]) {
     for (row, &four) in rows.as_chunks_mut::<4>().0.iter_mut().zip(words.as_chunks::<4>().0) {
         *row = byte_square(four);
+    }
+}
+
+/// The same from words of sixteen positions, in which each byte has every fourth.
+#[inline(always)]
+pub(super) fn decisions_of_fours<V: Vector>(words: &[V], rows: &mut [V]) {
+    for (row, &[first, second]) in rows.iter_mut().zip(words.as_chunks::<2>().0) {
+        *row = first | second << 4;
+        for (low, high) in [(0, 3), (1, 4), (2, 3), (3, 4)] {
+            *row = exchange_in_lanes(*row, low, high);
+        }
     }
 }
 

@@ -47,7 +47,8 @@ macro_rules! joined {
     }};
 }
 
-pub(super) use {joined, row};
+pub(in crate::decode) use joined;
+pub(super) use row;
 
 /// The beliefs of the paths in group `v`.
 #[inline(always)]

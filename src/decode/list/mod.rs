@@ -19,18 +19,21 @@ mod weights;
 mod word;
 
 use bytemuck::cast_slice;
+pub(super) use fork::sort_eight;
+pub(super) use lanes::joined;
 use lanes::{Fixed, Lanes};
 pub(super) use pause::Leader;
 use pause::Memory;
 use pool::{Long, Pool};
 use tally::Tally;
 use tree::{WORD, Walk};
+pub(super) use word::{Sixteen, Size};
 
 use super::arithmetic::Weights;
 use super::plan::{MIN_LEN, Plan};
 use super::sieve::Sieve;
 use crate::bits::Bits;
-use crate::simd::{Buffer, Vector};
+use crate::simd::{Buffer, Vector, vectorized};
 use crate::{BackEnd, Result, memory};
 
 /// The memory of a list decoder, and the paths that its last frame left.
@@ -168,6 +171,20 @@ impl List {
         }
         self.tally = walk.tally;
         self.rank(cast_slice(&walk.weights));
+    }
+
+    /// Takes the paths that another kernel has found: their `weights`, and their `rows` of decisions.
+    #[inline]
+    pub(super) fn adopt(&mut self, weights: &[u32], rows: impl Iterator<Item = [u32; 8]>) {
+        let lanes = vectorized!(self.back_end.for_list(weights.len()), |V| V::LANES);
+        (self.row_len, self.is_sifted) = (weights.len().next_power_of_two().max(lanes), false);
+        for (own, row) in self.decisions.view_mut().chunks_exact_mut(self.row_len).zip(rows) {
+            match own.first_chunk_mut() {
+                Some(own) => *own = row,
+                None => own.copy_from_slice(&row[..4]),
+            }
+        }
+        self.rank(weights);
     }
 
     fn rank(&mut self, weights: &[u32]) {

@@ -12,13 +12,13 @@ use crate::decode::arithmetic::Weights;
 use crate::simd::{Vector, compiled};
 
 /// What the compiler knows of a node's size.
-trait Size {
+pub(in crate::decode) trait Size {
     type Half: Size;
     const KNOWN: Option<usize>;
 }
 
-struct Any;
-struct Known<const SIZE: usize, Half>(PhantomData<Half>);
+pub(in crate::decode) struct Any;
+pub(in crate::decode) struct Known<const SIZE: usize, Half>(PhantomData<Half>);
 
 impl Size for Any {
     type Half = Self;
@@ -31,7 +31,7 @@ impl<const SIZE: usize, Half: Size> Size for Known<SIZE, Half> {
 }
 
 type Eight = Known<8, Known<4, Known<2, Any>>>;
-type Sixteen = Known<16, Eight>;
+pub(in crate::decode) type Sixteen = Known<16, Eight>;
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     /// Decodes a node of at most a word, or a leaf of any size, and returns the origins.

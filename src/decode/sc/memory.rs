@@ -1,5 +1,7 @@
 //! The memory of a walk.
 
+use bytemuck::Pod;
+
 use super::{OneFrame, go_left};
 use crate::Result;
 use crate::decode::arithmetic::Steps;
@@ -20,6 +22,12 @@ impl Workspace {
         let (beliefs, rest) = self.0.view_mut().split_at_mut(vectors);
         let (scratch, words) = rest.split_at_mut(vectors);
         Memory { beliefs, scratch, words }
+    }
+
+    /// All of it, for another kernel: twice the bytes that it was made for.
+    #[inline(always)]
+    pub(in crate::decode) fn room<T: Pod>(&mut self) -> &mut [T] {
+        self.0.view_mut()
     }
 
     /// The first `len` beliefs, as floats.

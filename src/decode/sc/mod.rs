@@ -15,7 +15,7 @@ use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 pub(super) use memory::{Memory, Workspace};
 use packing::Packing;
 use positions::{BytePositions, Positions};
-use registers::{Double, Frames, MOST_VECTORS, Stage};
+use registers::{Double, FewFrames, Frames, MOST_VECTORS, Stage};
 
 use super::arithmetic::{MinSumI8, Steps};
 use super::plan::{Kind, Plan};
@@ -74,6 +74,13 @@ impl<V: Vector> Memory<'_, V> {
     pub(super) fn many_frames_in_bytes(&mut self, plan: &Plan) {
         go_left::<V, ManyFramesInBytes>(self.beliefs, self.scratch);
         self.walk::<ManyFramesInBytes>(plan, 1);
+    }
+
+    /// Leaves a word for every sixteen positions.
+    #[inline(always)]
+    pub(super) fn few_frames_in_bytes(&mut self, plan: &Plan) {
+        go_left::<V, FewFrames>(self.beliefs, self.scratch);
+        self.walk::<FewFrames>(plan, 1);
     }
 
     #[inline(always)]

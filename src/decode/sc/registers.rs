@@ -5,9 +5,10 @@
 use std::marker::PhantomData;
 
 use super::packing::{InLanes, Packing};
-use crate::decode::arithmetic::Steps;
+use super::{ManyFramesInBytes, in_registers};
+use crate::decode::arithmetic::{MinSumI8, Steps};
 use crate::decode::plan::{Kind, Plan};
-use crate::simd::Vector;
+use crate::simd::{BYTE_SIGNS, Vector};
 
 /// The most vectors that a stage has.
 pub(super) const MOST_VECTORS: usize = 16;
@@ -85,6 +86,29 @@ impl<S: Stage> Stage for Double<S> {
     #[inline(always)]
     fn is_settled<V: Vector>(frozen: u64, beliefs: &[V]) -> bool {
         S::is_settled(frozen, beliefs)
+    }
+}
+
+/// Sixteen positions of a frame in each lane, four to a vector. They are decoded as a byte of sixteen.
+pub(in crate::decode) struct FewFrames;
+
+impl Stage for FewFrames {
+    type Steps = MinSumI8;
+    type Packing = InLanes<BYTE_SIGNS, 4>;
+    const VECTORS: usize = 4;
+
+    #[inline(always)]
+    fn decode<V: Vector>(plan: &Plan, node: usize, _: u64, beliefs: &mut [V]) {
+        let (mut apart, mut words) = ([[V::zeroed(); 4]; 4], [V::zeroed(); 2]);
+        for (apart, &four) in apart.iter_mut().zip(&*beliefs) {
+            *apart = [four, four >> 8, four >> 16, four >> 24];
+        }
+        in_registers::<V, ManyFramesInBytes>(plan, node, apart.as_flattened(), &mut words);
+        for (index, four) in beliefs[..4].iter_mut().enumerate() {
+            let bits = words[index / 2] >> (index % 2 * 4) & V::splat(15);
+            let twice = bits << 7 | bits << 14;
+            *four = twice | twice << 14;
+        }
     }
 }
 

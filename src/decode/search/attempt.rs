@@ -4,6 +4,7 @@ use super::{Problem, Search, lead};
 use crate::bits::Bits;
 use crate::decode::Arithmetic;
 use crate::decode::arithmetic::{MinSum, Steps, Theta};
+use crate::decode::integer_list::IntegerList;
 use crate::decode::ladder::Rung;
 use crate::decode::list::Job;
 use crate::decode::sc::{self, Memory};
@@ -11,7 +12,7 @@ use crate::decode::soft::{Bytes, Frame, Soft};
 use crate::simd::{FloatMode, Vector, compiled, vectorized};
 
 impl Search {
-    pub(super) fn attempt(&mut self, problem: Problem, rung: Rung) {
+    pub(super) fn attempt(&mut self, problem: Problem, rung: Rung) -> Rung {
         self.used_list = !self.is_sc(rung);
         let stays_in_bytes = !self.used_list && self.plan.len() >= sc::MIN_LEN_IN_BYTES;
         vectorized!(self.back_end, |V| match (problem.soft, self.loader.arithmetic) {
@@ -26,6 +27,15 @@ impl Search {
         if !self.used_list || self.is_paused() {
             self.codeword.add_offset(problem.offset);
         }
+        rung
+    }
+
+    /// Takes the attempt that `integers` have made at the frame in `slot`.
+    pub(in crate::decode) fn adopt(&mut self, integers: &IntegerList, slot: usize) {
+        let Some(list) = &mut self.list else { unreachable!("its ladder has a list") };
+        self.frame = integers.hand_over(slot, &self.plan, list);
+        (self.used_list, self.job) =
+            (true, Job { list_size: integers.list_size, ..Job::default() });
     }
 
     #[inline(always)]

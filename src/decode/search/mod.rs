@@ -52,8 +52,17 @@ pub(super) struct Problem<'a> {
     pub(super) checks: Checks,
     /// Saves offering most of the paths that fail the CRC.
     pub(super) sieve: Option<&'a Sieve>,
-    /// The first attempt to make.
-    pub(super) rung: Rung,
+    pub(super) start: Start,
+}
+
+/// The first attempt to make.
+#[derive(Clone, Copy)]
+pub(super) enum Start {
+    At(Rung),
+    /// And the last, since the next is made beside another frame's.
+    Only(Rung),
+    /// It has been made, and [`adopted`](Search::adopt).
+    Adopted,
 }
 
 /// Why a path is offered.
@@ -110,21 +119,20 @@ impl Search {
         problem: Problem,
         accept: &mut dyn FnMut(&Bits, Offer) -> bool,
     ) -> std::result::Result<Check, HasNan> {
-        let Problem { offset, checks, mut rung, .. } = problem;
+        let Problem { offset, checks, start, .. } = problem;
         (self.has_climbed, self.is_loaded) = (self.used_list, false);
+        let mut rung = match start {
+            Start::At(rung) | Start::Only(rung) => self.attempt(problem, rung),
+            Start::Adopted => Rung { size: self.job.list_size, is_tallied: false },
+        };
         loop {
-            self.attempt(problem, rung);
             let is_heard = match self.frame {
                 Frame::HasNan => return Err(HasNan),
                 frame => frame == Frame::Usable || !checks.can_fail(),
             };
-            let chosen = (0..if is_heard { self.paths() } else { 0 }).find(|&rank| {
-                self.may_pass(problem, rank) && {
-                    self.select(rank, offset);
-                    accept(&self.codeword, Offer::ToChoose)
-                }
-            });
-            let mut next = self.ladder.after(rung.size).filter(|_| is_heard);
+            let chosen = if is_heard { self.choose(problem, accept) } else { None };
+            let may_climb = is_heard && !matches!(start, Start::Only(_));
+            let mut next = self.ladder.after(rung.size).filter(|_| may_climb);
             let is_settled = chosen.is_some() && self.ladder.trusts(checks);
             if rung.is_tallied && (self.ladder.confidence || !is_settled) {
                 self.weigh(problem, chosen, accept);
@@ -135,7 +143,9 @@ impl Search {
                 next = None;
             }
             match (next, chosen) {
-                (Some(size), _) => rung = self.ladder.rung(size, checks, problem.soft),
+                (Some(size), _) => {
+                    rung = self.attempt(problem, self.ladder.rung(size, checks, problem.soft))
+                }
                 (None, Some(_)) => return Ok(Check::Passed),
                 (None, None) => {
                     self.select(0, offset);
@@ -145,13 +155,28 @@ impl Search {
         }
     }
 
-    /// False only for a path that fails the CRC. The first one is worth reading, unless frames are failing.
-    fn may_pass(&mut self, problem: Problem, rank: usize) -> bool {
+    /// The rank of the path that `accept` takes. The first is worth reading unsifted, unless frames are failing.
+    fn choose(
+        &mut self,
+        problem: Problem,
+        accept: &mut dyn FnMut(&Bits, Offer) -> bool,
+    ) -> Option<usize> {
         let is_failing = problem.sieve.is_some_and(|sieve| sieve.is_wanted);
-        if !self.used_list || rank == 0 && (self.is_paused() || !is_failing) {
-            return true;
+        let mut rank = 0;
+        loop {
+            if self.used_list && (rank > 0 || is_failing && !self.is_paused()) {
+                let list = self.sift(problem)?;
+                rank = (rank..list.weights().len()).find(|&rank| list.may_pass(rank))?;
+            }
+            self.select(rank, problem.offset);
+            if accept(&self.codeword, Offer::ToChoose) {
+                return Some(rank);
+            }
+            rank += 1;
+            if rank == self.paths() {
+                return None;
+            }
         }
-        self.sift(problem).is_none_or(|list| list.may_pass(rank))
     }
 
     /// The whole list, with the paths marked that the sieve holds back.

@@ -1,41 +1,38 @@
 //! From the order in which values arrive to the natural order of the block.
 
 use crate::code::Wiring;
-use crate::simd::{FloatMode, Vector, transposed};
+use crate::simd::{Vector, transposed};
 
-/// Fills `block` from `received`. `zero` is the value of a bit that is certainly 0, and `merge`
+/// Fills `block` from `received`. A bit that is not sent is `unknown` or certainly `zero`, and `merge`
 /// joins two observations of one bit.
-#[inline(always)]
-pub(super) fn arrange<T: Copy>(
+///
+/// It mostly moves memory, so one copy serves all back ends.
+#[inline(never)]
+pub(super) fn arrange<T: Copy, U: Copy>(
     wiring: &Wiring,
     received: &[T],
-    block: &mut [f32],
-    zero: f32,
-    value: impl Fn(T) -> f32,
-    merge: impl Fn(f32, f32) -> f32,
+    block: &mut [U],
+    [unknown, zero]: [U; 2],
+    value: impl Fn(T) -> U,
+    merge: impl Fn(U, U) -> U,
 ) {
     match wiring {
         Wiring::Natural => block.iter_mut().zip(received).for_each(|(to, &from)| *to = value(from)),
         Wiring::BitReversed => reverse_indices(received, block, value),
         Wiring::Window(window) => {
-            block[..window.start].fill(0.0);
+            block[..window.start].fill(unknown);
             block[window.clone()]
                 .iter_mut()
                 .zip(received)
                 .for_each(|(to, &from)| *to = value(from));
             block[window.end..].fill(zero);
         }
-        Wiring::RateMatched { sent, is_in_fours, shortened } => {
-            block.fill(0.0);
+        Wiring::RateMatched { sent, run, shortened } => {
+            block.fill(unknown);
             if sent.len() <= block.len() {
-                scatter(sent, *is_in_fours, received, block, |_, from| value(from));
+                scatter(sent, *run, received, block, |_, from| value(from));
             } else {
-                let _denormals_count = FloatMode::standard();
-                scatter(sent, *is_in_fours, received, block, |to, from| merge(to, value(from)));
-                // Two certain observations that disagree leave the bit unknown.
-                if block.iter().fold(false, |any, to| any | to.is_nan()) {
-                    block.iter_mut().filter(|to| to.is_nan()).for_each(|to| *to = 0.0);
-                }
+                scatter(sent, *run, received, block, |to, from| merge(to, value(from)));
             }
             shortened.iter().for_each(|&position| block[usize::from(position)] = zero);
         }
@@ -44,29 +41,37 @@ pub(super) fn arrange<T: Copy>(
 
 /// Lets `update` take each value received into its position of the block.
 #[inline(always)]
-pub(super) fn scatter<T: Copy, U: Copy>(
+fn scatter<T: Copy, U: Copy>(
     sent: &[u16],
-    is_in_fours: bool,
+    run: usize,
     received: &[T],
     block: &mut [U],
     update: impl Fn(U, T) -> U,
 ) {
-    if is_in_fours {
-        let block = block.as_chunks_mut::<4>().0;
-        for (&[at, ..], &from) in sent.as_chunks::<4>().0.iter().zip(received.as_chunks::<4>().0) {
-            let to = &mut block[usize::from(at) / 4];
-            *to = std::array::from_fn(|index| update(to[index], from[index]));
-        }
-    } else {
-        for (&at, &from) in sent.iter().zip(received) {
-            block[usize::from(at)] = update(block[usize::from(at)], from);
-        }
+    match run {
+        16.. => scatter_runs::<16, T, U>(sent, received, block, update),
+        4.. => scatter_runs::<4, T, U>(sent, received, block, update),
+        _ => scatter_runs::<1, T, U>(sent, received, block, update),
+    }
+}
+
+#[inline(always)]
+fn scatter_runs<const RUN: usize, T: Copy, U: Copy>(
+    sent: &[u16],
+    received: &[T],
+    block: &mut [U],
+    update: impl Fn(U, T) -> U,
+) {
+    let block = block.as_chunks_mut::<RUN>().0;
+    for (at, &from) in sent.as_chunks::<RUN>().0.iter().zip(received.as_chunks::<RUN>().0) {
+        let to = &mut block[usize::from(at[0]) / RUN];
+        *to = std::array::from_fn(|index| update(to[index], from[index]));
     }
 }
 
 /// Works in tiles of 8 by 8, so that both sides move in runs.
 #[inline(always)]
-pub(super) fn reverse_indices<T: Copy, U>(from: &[T], to: &mut [U], value: impl Fn(T) -> U) {
+fn reverse_indices<T: Copy, U>(from: &[T], to: &mut [U], value: impl Fn(T) -> U) {
     let len = from.len();
     if len < 64 {
         return (0..len).for_each(|index| to[index] = value(from[reversed(index, len)]));

@@ -2,7 +2,7 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::arrange::{reverse_indices, scatter};
+use super::arrange::arrange;
 use super::{Frame, Loader};
 use crate::Code;
 use crate::bits::Bits;
@@ -32,48 +32,63 @@ pub(crate) struct Bytes<'a> {
     pub(super) unknown: i8,
 }
 
-impl Bytes<'_> {
+impl<'a> Bytes<'a> {
     #[inline(always)]
     pub(in crate::decode) fn part(self, start: usize, len: usize) -> Self {
         Self { values: &self.values[start..][..len], ..self }
     }
 
-    /// A copy in the block's order, where all that is not sent is unknown.
     #[inline(always)]
-    fn arranged<'a>(self, code: &Code, room: &'a mut [i8]) -> Bytes<'a> {
-        let Self { values, mut unknown } = self;
-        room.fill(unknown);
-        let block = &mut room[..code.block().len()];
-        match code.wiring() {
-            Wiring::Natural => block.copy_from_slice(values),
-            Wiring::BitReversed => reverse_indices(values, block, |byte| byte),
-            Wiring::Window(window) => block[window.clone()].copy_from_slice(values),
-            &Wiring::RateMatched { ref sent, is_in_fours, .. } if sent.len() <= block.len() => {
-                scatter(sent, is_in_fours, values, block, |_, value| value);
-            }
-            &Wiring::RateMatched { ref sent, is_in_fours, .. } => {
-                let sums = &mut [0; NR_ORDER.len()][..room.len()];
-                scatter(sent, is_in_fours, values, sums, |sum: i32, value| {
-                    sum.wrapping_add((value ^ unknown).into())
-                });
-                narrow(sums, largest_mean(code), room);
-                unknown = 0;
-            }
+    pub(super) fn are_repeated(self, code: &Code) -> bool {
+        self.values.len() > code.block().len()
+    }
+
+    /// Adds up the signed values of each position. No code repeats a bit so often that they saturate.
+    pub(super) fn add_up(self, code: &Code, sums: &mut [i16]) {
+        let value = move |byte: i8| i16::from(byte ^ self.unknown);
+        let (sums, padding) = sums.split_at_mut(code.block().len());
+        padding.fill(0);
+        arrange(code.wiring(), self.values, sums, [0; 2], value, i16::saturating_add);
+    }
+
+    /// Values that are not repeated, in the block's order and padded to the length of `room`. All that
+    /// is not sent is unknown.
+    pub(super) fn arranged<'b>(self, code: &Code, room: &'b mut [i8]) -> Bytes<'b>
+    where
+        'a: 'b,
+    {
+        let Self { values, unknown } = self;
+        if matches!(code.wiring(), Wiring::Natural) && values.len() == room.len() {
+            return self;
         }
+        let (block, padding) = room.split_at_mut(code.block().len());
+        padding.fill(unknown);
+        arrange(code.wiring(), values, block, [unknown; 2], |byte| byte, |_, byte| byte);
         Bytes { values: room, unknown }
     }
 }
 
+/// The number of `values` that are not zero, and the sum of their magnitudes.
+#[inline(always)]
+pub(super) fn survey(values: &[i16]) -> (usize, usize) {
+    let (known, total) = values.iter().fold((0u16, 0u32), |(known, total), value| {
+        (known.wrapping_add((*value != 0).into()), total.wrapping_add(value.unsigned_abs().into()))
+    });
+    (known.into(), total as usize)
+}
+
 /// Makes bytes of the sums of repeated values, scaled down if they would saturate.
 #[inline(always)]
-fn narrow(sums: &[i32], largest_mean: usize, bytes: &mut [i8]) {
-    let total = sums.iter().fold(0, |total: u32, sum| total.wrapping_add(sum.unsigned_abs()));
-    let known = sums.iter().filter(|&&sum| sum != 0).count().max(1);
-    let shift = (total as usize).div_ceil(known * largest_mean).next_power_of_two().ilog2();
-    for (byte, sum) in bytes.iter_mut().zip(sums) {
+fn narrowed<'a>(code: &Code, soft: Bytes, room: &'a mut [i8]) -> Bytes<'a> {
+    let sums = &mut [0; NR_ORDER.len()][..room.len()];
+    soft.add_up(code, sums);
+    let (known, total) = survey(sums);
+    let shift = total.div_ceil(known.max(1) * largest_mean(code)).next_power_of_two().ilog2() % 16;
+    for (byte, sum) in room.iter_mut().zip(sums) {
         let magnitude = (sum.unsigned_abs().wrapping_add((1 << shift) - 1) >> shift).min(127) as i8;
         *byte = if *sum < 0 { magnitude.wrapping_neg() } else { magnitude };
     }
+    Bytes { values: room, unknown: 0 }
 }
 
 impl Loader {
@@ -88,9 +103,9 @@ impl Loader {
         room: &'a mut [V],
     ) -> Frame {
         let room = &mut cast_slice_mut(room)[..size_of_val(beliefs)];
-        let Bytes { values: soft, unknown } = match code.wiring() {
-            Wiring::Natural if soft.values.len() == room.len() => soft,
-            _ => compiled!(V, move soft.arranged(code, room)),
+        let Bytes { values: soft, unknown } = match soft.are_repeated(code) {
+            true => compiled!(V, move narrowed(code, soft, room)),
+            false => soft.arranged(code, room),
         };
         let is_flipped = V::splat(if self.positive_is_one { !0 } else { 0 });
         let to_signed = V::splat(u32::from_ne_bytes([unknown as u8; 4]));

@@ -9,7 +9,7 @@ use crate::bits::Bits;
 use crate::code::Wiring;
 use crate::decode::plan::MIN_LEN;
 use crate::decode::{Arithmetic, Input};
-use crate::simd::{Vector, compiled, spread};
+use crate::simd::{FloatMode, Vector, compiled, spread};
 
 /// One segment in the block's order.
 #[derive(Clone, Copy)]
@@ -125,7 +125,6 @@ impl Loader {
         compiled!(V, move scale::find::<V>(values, free_bits, is_theta))
     }
 
-    #[inline(always)]
     fn arrange(self, code: &Code, soft: Soft, beliefs: &mut [f32]) {
         let (block, padding) = beliefs.split_at_mut(code.block().len());
         padding.fill(0.0);
@@ -135,21 +134,32 @@ impl Loader {
             true => (a + b.clamp(-1.0, 1.0)) / (1.0 + a * b.clamp(-1.0, 1.0)),
             false => a + b,
         };
+        let is_merged = soft.len() > block.len();
+        let _denormals_count = is_merged.then(FloatMode::standard);
         match soft {
-            Soft::Floats(values) => {
-                arrange::arrange(code.wiring(), values, block, zero, f32::from_ne_bytes, merge)
-            }
+            Soft::Floats(values) => arrange::arrange(
+                code.wiring(),
+                values,
+                block,
+                [0.0, zero],
+                f32::from_ne_bytes,
+                merge,
+            ),
             Soft::Bytes(Bytes { values, unknown }) => {
                 let unit = if is_theta { 1.0 / 127.0 } else { 1.0 };
                 arrange::arrange(
                     code.wiring(),
                     values,
                     block,
-                    zero,
+                    [0.0, zero],
                     |value| f32::from(value ^ unknown) * unit,
                     merge,
                 );
             }
+        }
+        // Two certain observations that disagree leave the bit unknown.
+        if is_merged && block.iter().fold(false, |any, to| any | to.is_nan()) {
+            block.iter_mut().filter(|to| to.is_nan()).for_each(|to| *to = 0.0);
         }
     }
 }

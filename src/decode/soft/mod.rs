@@ -4,6 +4,7 @@ mod arrange;
 mod bytes;
 mod convert;
 mod floats;
+mod integers;
 mod scale;
 mod shape;
 
@@ -36,6 +37,10 @@ impl<'a> Soft<'a> {
 
     pub(crate) fn unsigned(values: &'a [u8]) -> Self {
         Self::Bytes(Bytes { values: cast_slice(values), unknown: i8::MIN })
+    }
+
+    pub(super) fn bytes(self) -> Option<Bytes<'a>> {
+        if let Self::Bytes(bytes) = self { Some(bytes) } else { None }
     }
 
     pub(super) fn len(self) -> usize {

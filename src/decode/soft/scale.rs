@@ -80,8 +80,8 @@ pub(super) fn find<V: Vector>(
     if survey.distance_from_one() > 70 * OCTAVE {
         return Err(Extreme { is_tiny: survey.typical < ONE });
     }
-    let (target, magnitude) = threshold(free_bits.max(1) as f32 / survey.count as f32);
-    let mut scale = magnitude * (survey.count as f32 / survey.sum);
+    let target = threshold(free_bits, survey.count).0;
+    let mut scale = by_magnitude(free_bits, survey.count, survey.sum);
     // Below this the squares are too small for `mean_square`, and a scale matters little.
     if precisely && target > 1e-4 {
         // The secant method. The log-odds of the mean are nearly linear in the log of the scale.
@@ -107,8 +107,15 @@ pub(super) fn find<V: Vector>(
     Ok(scale.clamp(f32::MIN_POSITIVE, f32::MAX / 2.0))
 }
 
-fn threshold(rate: f32) -> (f32, f32) {
-    let place = rate.min(1.0) * 16.0;
+/// The factor that matches the mean magnitude of `count` values, whose magnitudes have this `sum`.
+#[inline(always)]
+pub(super) fn by_magnitude(free_bits: usize, count: usize, sum: f32) -> f32 {
+    threshold(free_bits, count).1 * (count as f32 / sum)
+}
+
+#[inline]
+fn threshold(free_bits: usize, count: usize) -> (f32, f32) {
+    let place = (free_bits.max(1) as f32 / count as f32).min(1.0) * 16.0;
     let below = (place as usize).min(15);
     let (share, (low, high)) = (place - below as f32, (THRESHOLDS[below], THRESHOLDS[below + 1]));
     let magnitude =

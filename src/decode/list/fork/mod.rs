@@ -4,6 +4,7 @@ mod cut;
 mod sort;
 
 pub(super) use cut::Cut;
+pub(in crate::decode) use sort::sort_eight;
 pub(super) use sort::{KEY, Sorted, places};
 
 use crate::simd::Vector;

@@ -100,7 +100,7 @@ fn sort_both<V: Vector, const VECTORS: usize>(rows: &mut [V]) {
     }
     exchange_halves(rows);
     if const { VECTORS == 1 } {
-        sort_eight(rows);
+        sort_eight(rows, V::max, V::min);
     } else if const { VECTORS == 2 } {
         sort::<V, 4>(rows, V::LANES / 2);
     } else {
@@ -124,12 +124,16 @@ fn exchange_halves<V: Vector>(rows: &mut [V]) {
 /// The network of [`sort`] on four lanes of two vectors. In place of moving partners together and back,
 /// one shuffle lines up the next ones. It names lanes 0 to 3 of the heavier and 4 to 7 of the lighter.
 #[inline(always)]
-fn sort_eight<V: Vector>(rows: &mut [V]) {
-    let (mut heavier, mut lighter) = (rows[0].max(rows[1]), rows[0].min(rows[1]));
+pub(in crate::decode) fn sort_eight<V: Vector>(
+    rows: &mut [V],
+    heavier_of: impl Fn(V, V) -> V,
+    lighter_of: impl Fn(V, V) -> V,
+) {
+    let (mut heavier, mut lighter) = (heavier_of(rows[0], rows[1]), lighter_of(rows[0], rows[1]));
     macro_rules! stages {
         ($($first:expr, $second:expr;)*) => {$(
             let (a, b) = (shuffled(heavier, lighter, $first), shuffled(heavier, lighter, $second));
-            (heavier, lighter) = (a.max(b), a.min(b));
+            (heavier, lighter) = (heavier_of(a, b), lighter_of(a, b));
         )*};
     }
     stages! {
