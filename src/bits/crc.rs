@@ -167,9 +167,13 @@ impl CrcTables {
             ^ register.unbounded_shr(count as u32)
     }
 
-    /// The same by long division, which waits for no table that other work has pushed out of the cache.
+    /// The same by long division where the CPU can. That waits for no table which other work has pushed
+    /// out of the cache.
     #[inline(always)]
-    fn divide<V: Vector>(&self, register: u32, word: u64, count: usize) -> u32 {
+    fn step<V: Vector>(&self, register: u32, word: u64, count: usize) -> u32 {
+        if !V::MULTIPLIES_BITS {
+            return self.update(register, word, count);
+        }
         let word = (word ^ u64::from(register)) << (64 - count);
         let quotient = V::sum_of_products(&[word], &[self.inverse]) as u64;
         let remainder = V::sum_of_products(&[quotient], &[self.divisor]) >> 64;
@@ -180,23 +184,18 @@ impl CrcTables {
     #[inline(always)]
     pub(crate) fn checksum<V: Vector>(&self, mut register: u32, bits: &Bits, len: usize) -> u32 {
         let ((words, rest), count) = (bits.words().split_at(len / 64), len % 64);
-        if !V::MULTIPLIES_BITS {
-            register =
-                words.iter().fold(register, |register, &word| self.update(register, word, 64));
-            return if count == 0 { register } else { self.update(register, rest[0], count) };
-        }
-        for block in words.chunks(BLOCK) {
+        for block in words.chunks(if V::MULTIPLIES_BITS { BLOCK } else { 1 }) {
             let (last, factors) = (block.len() - 1, &self.factors[BLOCK - block.len()..]);
-            if last > 0 {
+            if V::MULTIPLIES_BITS && last > 0 {
                 let first = V::sum_of_products(&[block[0] ^ u64::from(register)], factors);
                 let sum = first ^ V::sum_of_products(&block[1..last], &factors[1..]);
-                register = self.divide::<V>(0, sum as u64, 64);
-                register = self.divide::<V>(register, (sum >> 64) as u64 ^ block[last], 64);
+                register = self.step::<V>(0, sum as u64, 64);
+                register = self.step::<V>(register, (sum >> 64) as u64 ^ block[last], 64);
             } else {
-                register = self.divide::<V>(register, block[0], 64);
+                register = self.step::<V>(register, block[0], 64);
             }
         }
-        if count == 0 { register } else { self.divide::<V>(register, rest[0], count) }
+        if count == 0 { register } else { self.step::<V>(register, rest[0], count) }
     }
 }
 

@@ -55,19 +55,19 @@ impl Reader {
 
     pub(super) fn frame_bytes(&mut self) -> &[u8] {
         let sink = Sink::whole(&mut self.frame_bytes, Format::Bytes);
-        vectorized!(self.back_end, |V| sink.write::<V>(&self.frame));
+        write(self.back_end, &self.frame, sink);
         &self.frame_bytes
     }
 
     pub(super) fn write_message(&self, sink: Sink) {
-        self.write(&self.framer.message, sink);
+        write(self.back_end, &self.framer.message, sink);
     }
 
     pub(super) fn write_frame(&self, sink: Sink) {
-        self.write(&self.frame, sink);
+        write(self.back_end, &self.frame, sink);
     }
+}
 
-    fn write(&self, bits: &Bits, sink: Sink) {
-        vectorized!(self.back_end, |V| sink.write::<V>(bits));
-    }
+fn write(back_end: BackEnd, bits: &Bits, sink: Sink) {
+    vectorized!(back_end, |V| sink.write::<V>(bits));
 }

@@ -15,6 +15,7 @@ mod define;
 mod float_mode;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+#[cfg_attr(target_arch = "x86_64", path = "sse2.rs")]
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod sse4;

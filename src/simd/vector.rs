@@ -26,8 +26,8 @@ static ONES: [[u32; 8]; 256] = {
 /// A register of 32-bit lanes. The operation decides whether they are floats, integers or bytes:
 /// `+ - * /` are those of `f32`, and `& | ^ << >>` those of `u32`.
 ///
-/// Each default method is both the definition of its operation and the portable back end. The other
-/// back ends override what their instructions do faster.
+/// Each default method is both the definition of its operation and the plain Rust of `portable.rs`.
+/// The other back ends override what their instructions do faster.
 pub(crate) trait Vector:
     Pod
     + Add<Output = Self>
@@ -407,9 +407,9 @@ pub(super) fn zip<V: Pod, T: Pod>(mut a: V, b: V, operation: impl Fn(T, T) -> T)
     a
 }
 
-/// Sixteen operations at each use are slow to compile. That is not worth it on targets where
-/// nearly every CPU has a faster back end.
-#[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), inline(never))]
+/// Sixteen operations at each use are slow to compile. That is not worth it where every CPU has a
+/// faster back end.
+#[cfg_attr(target_arch = "aarch64", inline(never))]
 fn zip_bytes<V: Pod, T: Pod>(a: V, b: V, operation: impl Fn(T, T) -> T) -> V {
     zip(a, b, operation)
 }
