@@ -36,6 +36,7 @@ impl Portable {
 impl Vector for Portable {
     type Narrow = Self;
     const PERMUTES: bool = false;
+    const SHIFTS_EACH: bool = false;
 
     #[inline(never)]
     fn call<R>(kernel: impl FnOnce() -> R) -> R {

@@ -22,6 +22,7 @@ vector_type!(Sse4(__m128i) {
 
 impl Vector for Sse4 {
     type Narrow = Self;
+    const SHIFTS_EACH: bool = false;
 
     #[inline(always)]
     fn call<R>(kernel: impl FnOnce() -> R) -> R {

@@ -23,6 +23,16 @@ static ONES: [[u32; 8]; 256] = {
     table
 };
 
+/// The bits of each nibble, at the signs.
+static NIBBLES: [[u32; 4]; 16] = {
+    let (mut table, mut bits) = ([[0; 4]; 16], 0);
+    while bits < 16 {
+        table[bits as usize] = [bits << 31, bits << 30, bits << 29, bits << 28];
+        bits += 1;
+    }
+    table
+};
+
 /// A register of 32-bit lanes. The operation decides whether they are floats, integers or bytes:
 /// `+ - * /` are those of `f32`, and `& | ^ << >>` those of `u32`.
 ///
@@ -47,6 +57,8 @@ pub(crate) trait Vector:
     const LANES: usize = size_of::<Self>() / 4;
     /// Whether one instruction permutes the lanes. Otherwise [`gather`](Self::gather) is as quick.
     const PERMUTES: bool = true;
+    /// Whether [`shl_each`](Self::shl_each) has an instruction. Only vectors of four may lack it.
+    const SHIFTS_EACH: bool = true;
     /// Whether [`sum_of_products`](Self::sum_of_products) has an instruction.
     const MULTIPLIES_BITS: bool = false;
 
@@ -392,6 +404,9 @@ pub(crate) trait Vector:
 /// The bits of `word` from `index * LANES` on, one at the sign of each lane.
 #[inline(always)]
 pub(crate) fn spread<V: Vector>(word: u32, index: usize) -> V {
+    if const { !V::SHIFTS_EACH } {
+        return V::load(&NIBBLES[(word >> (4 * index)) as usize % 16]);
+    }
     let counts = V::splat((31 - index * V::LANES) as u32).wrapping_sub(V::indices());
     // The mask tells the compiler that no count is too large.
     V::splat(word).shl_each(counts & V::splat(31))
