@@ -6,8 +6,8 @@ use crate::simd::{Vector, transposed};
 /// Fills `block` from `received`. A bit that is not sent is `unknown` or certainly `zero`, and `merge`
 /// joins two observations of one bit.
 ///
-/// It mostly moves memory, so one copy serves all back ends.
-#[inline(never)]
+/// It mostly moves memory, so its callers are compiled once, for all back ends.
+#[inline(always)]
 pub(super) fn arrange<T: Copy, U: Copy>(
     wiring: &Wiring,
     received: &[T],
@@ -50,6 +50,7 @@ fn scatter<T: Copy, U: Copy>(
 ) {
     match run {
         16.. => scatter_runs::<16, T, U>(sent, received, block, update),
+        8.. => scatter_runs::<8, T, U>(sent, received, block, update),
         4.. => scatter_runs::<4, T, U>(sent, received, block, update),
         _ => scatter_runs::<1, T, U>(sent, received, block, update),
     }

@@ -44,6 +44,7 @@ impl<'a> Bytes<'a> {
     }
 
     /// Adds up the signed values of each position. No code repeats a bit so often that they saturate.
+    #[inline(never)]
     pub(super) fn add_up(self, code: &Code, sums: &mut [i16]) {
         let value = move |byte: i8| i16::from(byte ^ self.unknown);
         let (sums, padding) = sums.split_at_mut(code.block().len());
@@ -51,16 +52,19 @@ impl<'a> Bytes<'a> {
         arrange(code.wiring(), self.values, sums, [0; 2], value, i16::saturating_add);
     }
 
-    /// Values that are not repeated, in the block's order and padded to the length of `room`. All that
-    /// is not sent is unknown.
-    pub(super) fn arranged<'b>(self, code: &Code, room: &'b mut [i8]) -> Bytes<'b>
-    where
-        'a: 'b,
-    {
-        let Self { values, unknown } = self;
-        if matches!(code.wiring(), Wiring::Natural) && values.len() == room.len() {
-            return self;
+    /// Values that are not repeated, in the block's order: themselves, or else a copy in `room`.
+    #[inline(always)]
+    pub(super) fn in_order(self, code: &Code, room: &'a mut [i8]) -> Self {
+        match code.wiring() {
+            Wiring::Natural if self.values.len() == room.len() => self,
+            _ => self.arranged(code, room),
         }
+    }
+
+    /// Fills `room`, where all that is not sent is unknown.
+    #[inline(never)]
+    fn arranged(self, code: &Code, room: &'a mut [i8]) -> Self {
+        let Self { values, unknown } = self;
         let (block, padding) = room.split_at_mut(code.block().len());
         padding.fill(unknown);
         arrange(code.wiring(), values, block, [unknown; 2], |byte| byte, |_, byte| byte);
@@ -105,7 +109,7 @@ impl Loader {
         let room = &mut cast_slice_mut(room)[..size_of_val(beliefs)];
         let Bytes { values: soft, unknown } = match soft.are_repeated(code) {
             true => compiled!(V, move narrowed(code, soft, room)),
-            false => soft.arranged(code, room),
+            false => soft.in_order(code, room),
         };
         let is_flipped = V::splat(if self.positive_is_one { !0 } else { 0 });
         let to_signed = V::splat(u32::from_ne_bytes([unknown as u8; 4]));

@@ -125,6 +125,7 @@ impl Loader {
         compiled!(V, move scale::find::<V>(values, free_bits, is_theta))
     }
 
+    #[inline(never)]
     fn arrange(self, code: &Code, soft: Soft, beliefs: &mut [f32]) {
         let (block, padding) = beliefs.split_at_mut(code.block().len());
         padding.fill(0.0);

@@ -21,7 +21,7 @@ impl Loader {
         room: &mut [i8],
     ) -> (Frame, f32) {
         let room = &mut room[..block.len()];
-        let bytes = (!soft.are_repeated(code)).then(|| soft.arranged(code, room));
+        let bytes = (!soft.are_repeated(code)).then(|| soft.in_order(code, room));
         if bytes.is_none() {
             soft.add_up(code, block);
         }
