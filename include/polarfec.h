@@ -81,7 +81,8 @@
 // Exact decoding.
 #define POLARFEC_ARITHMETIC_THETA 0
 
-// The min-sum approximation: a little faster, with more errors. Not for POLARFEC_INPUT_THETA.
+// The min-sum approximation: faster for SC and on bytes, with more errors. Not for
+// POLARFEC_INPUT_THETA.
 #define POLARFEC_ARITHMETIC_MIN_SUM 1
 
 // A code. It never changes, and threads may share it.
@@ -279,8 +280,8 @@ polarfec_status polarfec_decode_batch(struct polarfec_decoder *decoder,
                                       polarfec_status *each,
                                       size_t frames);
 
-// Like polarfec_decode_batch, on bytes. With min-sum, SC stays in saturating bytes, which is the
-// fastest of all. Their scale does not matter.
+// Like polarfec_decode_batch, on bytes. With min-sum, SC and lists of up to 8 stay in integers,
+// which is the fastest of all. The scale of the bytes does not matter.
 polarfec_status polarfec_decode_batch_i8(struct polarfec_decoder *decoder,
                                          const int8_t *soft,
                                          size_t soft_len,

@@ -28,7 +28,7 @@ pub enum Arithmetic {
     /// Exactly, on θ.
     #[default]
     Theta,
-    /// By the min-sum approximation: a little faster, with more errors.
+    /// By the min-sum approximation: faster for SC and on bytes, with more errors.
     MinSum,
 }
 

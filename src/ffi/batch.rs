@@ -60,8 +60,8 @@ pub unsafe extern "C" fn polarfec_decode_batch(
     unsafe { decode_batch(decoder, Format::Bytes, soft, (messages, messages_len), (each, frames)) }
 }
 
-/// Like polarfec_decode_batch, on bytes. With min-sum, SC stays in saturating bytes, which is the
-/// fastest of all. Their scale does not matter.
+/// Like polarfec_decode_batch, on bytes. With min-sum, SC and lists of up to 8 stay in integers,
+/// which is the fastest of all. The scale of the bytes does not matter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn polarfec_decode_batch_i8(
     decoder: *mut polarfec_decoder,

@@ -22,7 +22,8 @@ pub const POLARFEC_INPUT_THETA: u32 = 2;
 
 /// Exact decoding.
 pub const POLARFEC_ARITHMETIC_THETA: u32 = 0;
-/// The min-sum approximation: a little faster, with more errors. Not for POLARFEC_INPUT_THETA.
+/// The min-sum approximation: faster for SC and on bytes, with more errors. Not for
+/// POLARFEC_INPUT_THETA.
 pub const POLARFEC_ARITHMETIC_MIN_SUM: u32 = 1;
 
 /// Decodes frames of one code, for one thread at a time.

@@ -31,8 +31,8 @@ impl Decoder {
         self.decode_batch_as(Format::Bytes, Soft::floats(soft), messages, each)
     }
 
-    /// Like [`decode_batch`](Self::decode_batch), on bytes. With min-sum, SC stays in saturating
-    /// bytes, which is the fastest of all. Their scale does not matter.
+    /// Like [`decode_batch`](Self::decode_batch), on bytes. With min-sum, SC and lists of up to 8
+    /// stay in integers, which is the fastest of all. The scale of the bytes does not matter.
     ///
     /// # Errors
     ///
