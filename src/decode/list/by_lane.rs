@@ -13,6 +13,9 @@ use crate::BackEnd;
 use crate::decode::arithmetic::Steps;
 use crate::simd::{Vector, unrolled, vectorized};
 
+/// Both outcomes of each position of a word.
+pub(super) type Pairs = [[u32; 2]; WORD];
+
 /// Evaluates `body` with `W` as the vector of a `back_end` whose lists of `GROUPS` walk on `V`.
 macro_rules! widest {
     ($back_end:expr, |$W:ident| $body:expr) => {
@@ -76,16 +79,16 @@ pub(super) fn go_right<V: Vector, A: Steps, const GROUPS: usize>(
 
 /// Fills a child of a node whose beliefs are each one of two `outcomes`, as its `sibling` decided.
 #[inline(always)]
-pub(super) fn go_from_outcomes<V: Vector, A: Steps, const GROUPS: usize, const IS_RIGHT: bool>(
+pub(super) fn go_from_outcomes<V: Vector, A: Steps, const IS_RIGHT: bool>(
     back_end: BackEnd,
     outcomes: &[V],
     sibling: &[V],
     decisions: &[V],
     child: &mut [V],
 ) {
+    const GROUPS: usize = 1;
     widest!(back_end, |W| {
-        let (pairs, words): (&[[[u32; 2]; WORD]], _) =
-            (cast_slice(outcomes), decisions.len() / GROUPS);
+        let (pairs, words): (&[Pairs], _) = (cast_slice(outcomes), decisions.len());
         fill::<V, W, A, GROUPS, _>(
             words,
             child,
@@ -95,13 +98,11 @@ pub(super) fn go_from_outcomes<V: Vector, A: Steps, const GROUPS: usize, const I
                 let (mut of_a, mut of_b, mut bits) =
                     (of(sibling, word), of(sibling, words + word), of(decisions, word));
                 #[inline(always)]
-                move |i, child: &mut [W; GROUPS]| {
-                    let (of_a, of_b, bits) = (of_a.next::<V>(), of_b.next::<V>(), bits.next::<V>());
-                    for v in 0..GROUPS {
-                        let (a, b) =
-                            (outcome::<V, W>(a, i, of_a[v]), outcome::<V, W>(b, i, of_b[v]));
-                        child[v] = if IS_RIGHT { A::right(a, b, bits[v]) } else { A::left(a, b) };
-                    }
+                move |i, [child]: &mut [W; GROUPS]| {
+                    let ([of_a], [of_b]) = (of_a.next::<V>(), of_b.next::<V>());
+                    let (a, b) = (outcome::<V, W>(a, i, of_a), outcome::<V, W>(b, i, of_b));
+                    let [bits] = bits.next::<V>();
+                    *child = if IS_RIGHT { A::right(a, b, bits) } else { A::left(a, b) };
                 }
             },
         )
@@ -128,7 +129,7 @@ fn repeated<V: Vector, W: Vector>(group: &V) -> W {
 
 /// Vector `i` of a word, with the one of each pair that the sign of `bits` names.
 #[inline(always)]
-fn outcome<V: Vector, W: Vector>(pairs: &[[u32; 2]; WORD], i: usize, bits: W) -> W {
+fn outcome<V: Vector, W: Vector>(pairs: &Pairs, i: usize, bits: W) -> W {
     if const { per_vector::<V, W>() == 1 } {
         return (bits >> 31).choose(&pairs[i]);
     }
@@ -165,7 +166,7 @@ impl<W: Vector, const GROUPS: usize> Backwards<W, GROUPS> {
 /// `word` gives a function that makes the vectors of that word. All goes backwards, the words too, so
 /// that the CPU's prefetcher can follow.
 #[inline(always)]
-fn fill<
+pub(super) fn fill<
     V: Vector,
     W: Vector,
     A: Steps,

@@ -2,6 +2,7 @@
 
 mod by_lane;
 mod by_path;
+mod cases;
 mod doubts;
 mod feedback;
 mod fork;

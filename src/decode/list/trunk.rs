@@ -8,7 +8,7 @@ use bytemuck::cast_slice;
 
 use super::lanes::Lanes;
 use super::tree::{WORD, Walk};
-use super::{by_lane, by_path};
+use super::{by_lane, by_path, cases};
 use crate::decode::arithmetic::{Steps, Weights};
 use crate::decode::plan::{Kind, MIN_LEN};
 use crate::simd::{Vector, compiled, spread};
@@ -127,7 +127,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
             let child = &mut child[..self.len(beliefs.half())];
             beliefs.by_path::<A, IS_RIGHT>(self.runs, sibling, decisions, child)
         } else if const { matches!(L::FIXED, Some(1)) } {
-            by_lane::go_from_outcomes::<V, A, 1, IS_RIGHT>(
+            by_lane::go_from_outcomes::<V, A, IS_RIGHT>(
                 self.back_end,
                 beliefs.0,
                 sibling,
@@ -135,13 +135,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 child,
             )
         } else {
-            by_lane::go_from_outcomes::<V, A, 2, IS_RIGHT>(
-                self.back_end,
-                beliefs.0,
-                sibling,
-                decisions,
-                child,
-            )
+            cases::go_from_outcomes::<V, A, IS_RIGHT>(beliefs.0, sibling, decisions, child)
         }
     }
 
