@@ -55,7 +55,7 @@ impl RateMatching {
         let shortened = if self.punctured { 0..0 } else { self.left_out() };
         // The sub-block interleaver moves a 32nd of the block at a time.
         let run =
-            if channel_interleaver { 1 } else { 1 << (self.e | self.n / 32).trailing_zeros() };
+            if channel_interleaver { 1 } else { 1 << (self.e | (self.n / 32)).trailing_zeros() };
         Ok(Wiring::RateMatched {
             sent,
             run,
