@@ -56,6 +56,11 @@ def wait_until(condition):
         time.sleep(0.002)
 
 
+def wait_for_items(sink, count):
+    """Every sink that a test reads needs this: `stop` drops what a slow one has not yet taken."""
+    wait_until(lambda: len(sink.data()) >= count)
+
+
 @contextmanager
 def logged():
     """Gives a function that returns what GNU Radio has logged since, to either standard stream."""

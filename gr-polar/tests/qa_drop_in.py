@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 import wrappers
-from flowgraphs import Case, bits_of, data_file, run, soft_bits, transform, wait_until
+from flowgraphs import Case, bits_of, data_file, run, soft_bits, transform, wait_for_items
 from gnuradio import blocks, fec, gr, polar
 from gnuradio.fec import polar as stock_construction
 from wrappers import decode, encode
@@ -133,7 +133,8 @@ class SameOnTheAir(Case):
         for port, sink in enumerate(sinks):
             graph.connect((curve, port), blocks.head(1, 4000), sink)
         graph.start()
-        wait_until(lambda: all(len(sink.data()) == 4000 for sink in sinks))
+        for sink in sinks:
+            wait_for_items(sink, 4000)
         graph.stop()
         graph.wait()
         bits = [np.unpackbits(np.uint8(sink.data())) for sink in sinks]

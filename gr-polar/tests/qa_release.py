@@ -8,7 +8,7 @@ import unittest
 import zlib
 from pathlib import Path
 
-from flowgraphs import Case, wait_until
+from flowgraphs import Case, wait_for_items
 
 SAVED = Path(__file__).resolve().parent / "release"
 # The length and the CRC-32 of the bits that each encoder sent in that release.
@@ -33,7 +33,9 @@ class Scripts(Case):
         sinks = {name: getattr(graph, f"{name}_received") for name in SENT}
         graph.start()
         try:
-            wait_until(lambda: all(len(sink.data()) >= len(message) for sink in sinks.values()))
+            for name, sink in sinks.items():
+                wait_for_items(getattr(graph, f"{name}_sent"), SENT[name][0])
+                wait_for_items(sink, len(message))
         finally:
             graph.stop()
             graph.wait()

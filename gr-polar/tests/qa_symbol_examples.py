@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from companion import Canvas
-from flowgraphs import Case, unpack_pdu, wait_until
+from flowgraphs import Case, unpack_pdu, wait_for_items, wait_until
 from gnuradio import blocks
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples" / "symbols"
@@ -94,6 +94,8 @@ class Examples(Case):
                     return graph.decoder.frames() > 300 and graph.status.startswith("locked")
 
                 wait_until(has_enough)
+                for sink in (sent, received):
+                    wait_for_items(sink, 301 * 496)
                 graph.stop()
                 graph.wait()
                 self.assert_arrived(sent, received, 300)

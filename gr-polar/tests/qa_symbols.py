@@ -15,7 +15,7 @@ from flowgraphs import (
     source_of,
     tag,
     unpack_pdu,
-    wait_until,
+    wait_for_items,
 )
 from gnuradio import blocks, digital, gr, polar
 
@@ -243,7 +243,7 @@ class Packets(SymbolCase):
         graph.start()
         self.addCleanup(graph.wait)
         self.addCleanup(graph.stop)
-        wait_until(lambda: len(sink.data()) == count)
+        wait_for_items(sink, count)
         return np.array(sink.data()), [(t.offset, pmt.to_long(t.value)) for t in sink.tags()]
 
     def test_the_stream_carries_bursts_that_are_longer_than_a_buffer(self):
