@@ -5,7 +5,7 @@ set_target_properties(polarfec_static PROPERTIES EXPORT_NAME static)
 install(TARGETS polarfec_shared polarfec_static EXPORT polarfec
   INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(FILES "${static_library}" TYPE LIB)
-install(FILES include/polarfec.h include/polarfec.hpp TYPE INCLUDE)
+install(DIRECTORY include/ TYPE INCLUDE)
 install(FILES LICENSE-APACHE LICENSE-MIT DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/polarfec")
 if(POLARFEC_COMMAND)
   install(PROGRAMS "${cargo_output}/polarfec${CMAKE_EXECUTABLE_SUFFIX}" TYPE BIN)
