@@ -1,0 +1,1 @@
+//! The samples of a radio. A sample is two floats, I and then Q, and buffers count floats.

@@ -1,0 +1,13 @@
+//! Between bytes and the samples of a radio: the burst modem, the cleaner and the cell scanner.
+//!
+//! They share `dsp` for arithmetic on rows of samples, `fft`, `filter` to filter and resample, and
+//! `echoes` to explain a channel by a few paths.
+
+#![allow(dead_code)] // until the receivers land
+
+mod dsp;
+mod echoes;
+mod fft;
+mod filter;
+
+pub use num_complex::Complex32;
