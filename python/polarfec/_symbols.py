@@ -86,14 +86,7 @@ class SymbolEncoder(_Formatted):
         return symbols
 
 
-class SymbolDecoder(_Formatted):
-    """Decodes symbols at any gain, with no noise level. Threads that share one take turns.
-
-    The options are those of `SymbolEncoder` and `Decoder`. Each call stands alone, and takes its
-    frames as sent one after the other. `gains` has, for each symbol, the magnitude of the channel
-    that an equaliser has divided it by.
-    """
-
+class _Decoding(_Formatted):
     def __init__(
         self,
         code: Code,
@@ -119,38 +112,14 @@ class SymbolDecoder(_Formatted):
         }
         format = {"whitening": whitening, "interleaver": interleaver, "real": real}
         super().__init__(code, modulation, format, **options)
-        chosen = _native.DecoderOptions(
+        self._options = _native.DecoderOptions(
             code._native, input="soft", positive_is_one=False, **options
         )
-        self._native = _native.SymbolDecoder(chosen, self._format)
         self._sure, self._turn = options["confidence"], threading.Lock()
+        self._build()
 
-    def decode(self, symbols: ArrayLike, gains: ArrayLike | None = None) -> SymbolResult:
-        """Turns (..., symbols_per_frame) aligned symbols into (..., k) bits."""
-        shape, inputs = self._read(symbols, gains, self.symbols_per_frame)
-        messages = np.empty((*shape, self.code.k), np.uint8)
-        with self._turn:
-            return self._result(messages, self._native.decode(*inputs, messages.ravel()))
-
-    def demap(self, symbols: ArrayLike, gains: ArrayLike | None = None) -> Floats:
-        """The (..., n) LLRs that `decode` would decode."""
-        shape, inputs = self._read(symbols, gains, self.symbols_per_frame)
-        llrs = np.empty((*shape, self.code.n), np.float32)
-        with self._turn:
-            self._native.demap(*inputs, llrs.ravel())
-        return llrs
-
-    def search(self, symbols: ArrayLike, gains: ArrayLike | None = None) -> SymbolResult:
-        """Finds and decodes the frames in one stream, at any start and turn of the points."""
-        shape, inputs = self._read(symbols, gains, None)
-        if shape:
-            raise ValueError(f"symbols has the shape {np.shape(symbols)}, but needs (any,)")
-        with self._turn:
-            found, places, reports = self._native.search(*inputs)
-        messages = np.frombuffer(found, np.uint8).reshape(len(places), self.code.k).copy()
-        start, turn, swapped = np.reshape(places, (-1, 3)).T
-        result = self._result(messages, reports)
-        return replace(result, start=start.astype(np.int64), turn=turn, swapped=swapped != 0)
+    def _build(self) -> None:
+        raise NotImplementedError
 
     def _read(
         self, symbols: ArrayLike, gains: ArrayLike | None, length: int | None
@@ -169,3 +138,77 @@ class SymbolDecoder(_Formatted):
         passed, snr_db, corrected_bits, *certainty = np.moveaxis(table, -1, 0)
         always = messages, passed != 0, snr_db, corrected_bits.astype(np.int64)
         return SymbolResult(*always, *certainty) if self._sure else SymbolResult(*always)
+
+    def _found(
+        self,
+        receiver: _native.SymbolReceiver,
+        symbols: ArrayLike,
+        gains: ArrayLike | None,
+        is_last: bool,
+    ) -> SymbolResult:
+        shape, inputs = self._read(symbols, gains, None)
+        if shape:
+            raise ValueError(f"symbols has the shape {np.shape(symbols)}, but needs (any,)")
+        with self._turn:
+            found, places, reports = receiver.receive(*inputs, is_last)
+        messages = np.frombuffer(found, np.uint8).reshape(len(places), self.code.k).copy()
+        start, turn, swapped = np.reshape(places, (-1, 3)).T
+        result = self._result(messages, reports)
+        return replace(result, start=start.astype(np.int64), turn=turn, swapped=swapped != 0)
+
+
+class SymbolDecoder(_Decoding):
+    """Decodes symbols at any gain, with no noise level. Threads that share one take turns.
+
+    The options are those of `SymbolEncoder` and `Decoder`. Each call stands alone, and takes its
+    frames as sent one after the other. `gains` has, for each symbol, the magnitude of the channel
+    that an equaliser has divided it by.
+    """
+
+    def _build(self) -> None:
+        self._native = _native.SymbolDecoder(self._options, self._format)
+
+    def decode(self, symbols: ArrayLike, gains: ArrayLike | None = None) -> SymbolResult:
+        """Turns (..., symbols_per_frame) aligned symbols into (..., k) bits."""
+        shape, inputs = self._read(symbols, gains, self.symbols_per_frame)
+        messages = np.empty((*shape, self.code.k), np.uint8)
+        with self._turn:
+            return self._result(messages, self._native.decode(*inputs, messages.ravel()))
+
+    def demap(self, symbols: ArrayLike, gains: ArrayLike | None = None) -> Floats:
+        """The (..., n) LLRs that `decode` would decode."""
+        shape, inputs = self._read(symbols, gains, self.symbols_per_frame)
+        llrs = np.empty((*shape, self.code.n), np.float32)
+        with self._turn:
+            self._native.demap(*inputs, llrs.ravel())
+        return llrs
+
+    def search(self, symbols: ArrayLike, gains: ArrayLike | None = None) -> SymbolResult:
+        """Finds and decodes the frames in one whole stream, at any start and turn of the points."""
+        receiver = _native.SymbolReceiver(self._options, self._format)
+        return self._found(receiver, symbols, gains, is_last=True)
+
+
+class SymbolReceiver(_Decoding):
+    """Finds and decodes the frames in a stream that comes in pieces, such as a radio's buffers.
+
+    How the stream is cut changes nothing. The options are those of `SymbolDecoder`. A copy starts a
+    new stream.
+    """
+
+    def _build(self) -> None:
+        self._native = _native.SymbolReceiver(self._options, self._format)
+
+    @property
+    def locked(self) -> bool:
+        """Whether a frame was found, and no more than eight are missing since the last."""
+        with self._turn:
+            return self._native.is_locked()
+
+    def receive(self, symbols: ArrayLike, gains: ArrayLike | None = None) -> SymbolResult:
+        """The frames that these symbols complete. `start` counts from the stream's first symbol."""
+        return self._found(self._native, symbols, gains, is_last=False)
+
+    def flush(self) -> SymbolResult:
+        """Ends the stream, and gives the frames that were still waiting for later symbols."""
+        return self._found(self._native, [], None, is_last=True)

@@ -1,6 +1,6 @@
 //! Between messages and symbols. A complex symbol is two floats.
 
-use polarfec::{Modulation, SymbolEncoder, SymbolFrame, SymbolReceiver};
+use polarfec::{Modulation, ReceivedFrame, SymbolEncoder, SymbolFrame};
 use pyo3::prelude::*;
 
 use crate::arguments::{In, Out};
@@ -76,18 +76,16 @@ fn report(frame: SymbolFrame) -> Report {
 #[pyclass]
 pub struct SymbolDecoder {
     decoder: polarfec::SymbolDecoder,
-    options: Py<DecoderOptions>,
-    format: Py<SymbolFormat>,
 }
 
 #[pymethods]
 impl SymbolDecoder {
     #[new]
-    fn new(options: Py<DecoderOptions>, format: Py<SymbolFormat>) -> Outcome<Self> {
-        let DecoderOptions { builder, rnti, .. } = options.get();
-        let mut decoder = polarfec::SymbolDecoder::new(builder.clone(), &format.get().format)?;
+    fn new(options: &DecoderOptions, format: &SymbolFormat) -> Outcome<Self> {
+        let DecoderOptions { builder, rnti, .. } = options;
+        let mut decoder = polarfec::SymbolDecoder::new(builder.clone(), &format.format)?;
         rnti.map(|rnti| decoder.set_rnti(rnti)).transpose()?;
-        Ok(Self { decoder, options, format })
+        Ok(Self { decoder })
     }
 
     fn decode(
@@ -118,43 +116,6 @@ impl SymbolDecoder {
             decoder.demap(floats, gains, &mut llrs[row(i, n)])
         })
     }
-
-    /// The messages of all frames found in a stream, their places and their reports.
-    fn search(
-        &mut self,
-        py: Python,
-        floats: In<f32>,
-        gains: In<f32>,
-    ) -> Outcome<(Vec<u8>, Vec<Place>, Vec<Report>)> {
-        let (floats, gains) = (floats.as_slice()?, gains.as_slice()?);
-        let (options, format) = (self.options.get(), &self.format.get().format);
-        let mut receiver = SymbolReceiver::new(options.builder.clone(), format)?;
-        options.rnti.map(|rnti| receiver.set_rnti(rnti)).transpose()?;
-
-        let (mut messages, mut places, mut reports) = (Vec::new(), Vec::new(), Vec::new());
-        let mut keep = |found: polarfec::ReceivedFrame, message: &[u8]| {
-            messages.extend_from_slice(message);
-            places.push((found.start, found.lock.turn, found.lock.swapped));
-            reports.push(report(found.frame));
-        };
-        let (width, mut message) = (format.floats_per_symbol(), vec![0; receiver.code().k()]);
-        in_pieces(py, floats.len() / width, self.decoder.decoder().list_size(), |mut rest| {
-            loop {
-                let symbols = &floats[rest.start * width..rest.end * width];
-                let gains = gains.get(rest.clone()).unwrap_or_default();
-                let (taken, found) = receiver.receive(symbols, gains, &mut message)?;
-                rest.start += taken;
-                match found {
-                    Some(found) => keep(found, &message),
-                    None => return Ok(()),
-                }
-            }
-        })?;
-        while let Some(found) = py.detach(|| receiver.flush(&mut message))? {
-            keep(found, &message);
-        }
-        Ok((messages, places, reports))
-    }
 }
 
 impl SymbolDecoder {
@@ -178,5 +139,57 @@ impl SymbolDecoder {
         each_frame(py, floats.len() / len, len * decoder.decoder().list_size(), |i| {
             call(decoder, i, &floats[row(i, len)], gains.get(row(i, symbols)).unwrap_or_default())
         })
+    }
+}
+
+#[pyclass]
+pub struct SymbolReceiver(polarfec::SymbolReceiver);
+
+#[pymethods]
+impl SymbolReceiver {
+    #[new]
+    fn new(options: &DecoderOptions, format: &SymbolFormat) -> Outcome<Self> {
+        let mut receiver = polarfec::SymbolReceiver::new(options.builder.clone(), &format.format)?;
+        options.rnti.map(|rnti| receiver.set_rnti(rnti)).transpose()?;
+        Ok(Self(receiver))
+    }
+
+    fn is_locked(&self) -> bool {
+        self.0.lock().is_some()
+    }
+
+    /// The messages of the frames that are found, their places and their reports.
+    fn receive(
+        &mut self,
+        py: Python,
+        floats: In<f32>,
+        gains: In<f32>,
+        is_last: bool,
+    ) -> Outcome<(Vec<u8>, Vec<Place>, Vec<Report>)> {
+        let (floats, gains, receiver) = (floats.as_slice()?, gains.as_slice()?, &mut self.0);
+        let (mut messages, mut places, mut reports) = (Vec::new(), Vec::new(), Vec::new());
+        let mut keep = |found: ReceivedFrame, message: &[u8]| {
+            messages.extend_from_slice(message);
+            places.push((found.start, found.lock.turn, found.lock.swapped));
+            reports.push(report(found.frame));
+        };
+        let (width, mut message) = (receiver.floats_per_symbol(), vec![0; receiver.code().k()]);
+        // The work of a search for each symbol grows with the frame.
+        in_pieces(py, floats.len() / width, receiver.code().n().div_ceil(32), |mut rest| {
+            loop {
+                let symbols = &floats[rest.start * width..rest.end * width];
+                let gains = gains.get(rest.clone()).unwrap_or_default();
+                let (taken, found) = receiver.receive(symbols, gains, &mut message)?;
+                rest.start += taken;
+                match found {
+                    Some(found) => keep(found, &message),
+                    None => return Ok(()),
+                }
+            }
+        })?;
+        while is_last && let Some(found) = py.detach(|| receiver.flush(&mut message))? {
+            keep(found, &message);
+        }
+        Ok((messages, places, reports))
     }
 }

@@ -2,11 +2,11 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::demap::{Demapper, Fit};
-use super::level::{Level, Mean, Tracker};
+use super::demap::{Demapper, Fit, Level};
 use super::math::{BASE, Product, llr};
 use super::modulation::are_close;
 use super::orientation::Orientation;
+use super::tracker::{Mean, Tracker};
 use super::window::Window;
 use super::{Float, SymbolEncoder, SymbolFormat, Symbols, noise};
 use crate::error::check_length;
@@ -18,7 +18,7 @@ use crate::{Arithmetic, BackEnd, Check, Code, Decoder, DecoderBuilder, Input, Re
 #[non_exhaustive]
 #[must_use]
 pub struct SymbolFrame {
-    /// As from [`Decoder::decode`]. A frame without a signal fails, with or without a CRC.
+    /// As from [`Decoder::decode`]. A frame with a NaN or without a signal fails, CRC or not.
     pub check: Check,
     /// Es/N0 in dB. It is measured against the decoded frame, and only rough for one that is lost.
     pub snr_db: f64,
@@ -165,8 +165,8 @@ impl SymbolDecoder {
         self.tracker.reset();
     }
 
-    /// Decodes the floats of one frame into `k` message bits. A symbol with a NaN or an infinity is
-    /// unknown.
+    /// Decodes the floats of one frame into `k` message bits. A symbol with an infinity is unknown.
+    /// So is one with a NaN, and its frame fails, though its message is decoded from the rest.
     ///
     /// `gains` is empty, or has for each symbol the magnitude of the channel that an equaliser has
     /// divided it by, on any scale.
@@ -202,7 +202,7 @@ impl SymbolDecoder {
         check_length("message", message.len(), self.code().k())?;
         self.load(symbols)?;
         let reading = self.read(Orientation::UPRIGHT, message)?;
-        Ok(self.accept(&reading).0)
+        Ok(self.accept(&reading, symbols.has_nan()).0)
     }
 
     pub(crate) fn demap_unaligned(&mut self, symbols: Symbols, llrs: &mut [Float]) -> Result<()> {
@@ -267,8 +267,9 @@ impl SymbolDecoder {
     }
 
     /// Learns from the last reading, and reports on it. Also returns [`Fit::tilt`].
-    pub(super) fn accept(&mut self, reading: &Reading) -> (SymbolFrame, f64) {
-        let Reading { check, corrected_bits, .. } = *reading;
+    pub(super) fn accept(&mut self, reading: &Reading, has_nan: bool) -> (SymbolFrame, f64) {
+        let (check, corrected_bits) =
+            if has_nan { (Check::Failed, 0) } else { (reading.check, reading.corrected_bits) };
         let (mut snr, mut tilt) = (0.0, 0.0);
         if let (Some(survey), Some(level)) = (&self.window.survey, &reading.level) {
             if let Some(fit) = self.fit(reading, level) {
@@ -282,6 +283,20 @@ impl SymbolDecoder {
         let snr_db = 10.0 * libm::log10(snr.max(0.01));
         let (confidence, evidence) = (self.decoder.confidence().ok(), self.decoder.evidence().ok());
         (SymbolFrame { check, snr_db, confidence, evidence, corrected_bits }, tilt)
+    }
+
+    /// Whether the window is too much like Gaussian noise to hold a frame that could decode.
+    pub(super) fn sees_only_noise(&self) -> bool {
+        self.window.survey.is_none_or(|survey| {
+            let axes = [Orientation::UPRIGHT, Orientation::UPRIGHT.turned(90.0)];
+            // A real table may lie along any line, and is at most 45° from one of the axes.
+            axes[..1 + usize::from(self.demapper.is_real)].iter().all(|&axis| {
+                self.tracker.level(&survey, axis, Mean::Offset).is_none_or(|(level, _)| {
+                    let kurtosis = self.demapper.kurtosis(&self.window, &level);
+                    kurtosis > self.tracker.highest_kurtosis(survey.count)
+                })
+            })
+        })
     }
 
     /// Without a CRC a wrong message passes too, but not with this evidence.

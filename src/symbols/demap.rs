@@ -4,9 +4,9 @@ use std::f64::consts::LOG2_E;
 
 use bytemuck::Zeroable;
 
-use super::level::Level;
 use super::math::{Product, halved, total};
 use super::modulation::{MAX_POINTS, alternate_bits, are_close};
+use super::orientation::Orientation;
 use super::window::Window;
 use super::{Modulation, Point};
 use crate::simd::{Buffer, LINE_BYTES, Vector, vectorized};
@@ -30,6 +30,14 @@ pub(super) struct Demapper {
     likelihoods: Buffer,
     /// The I of every point, and the Q.
     coordinates: [Buffer; 2],
+}
+
+/// A symbol is `gain` times its point, in this orientation, plus `offset`.
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    pub(super) offset: [f64; 2],
+    pub(super) gain: f64,
+    pub(super) orientation: Orientation,
 }
 
 /// The least-squares fit of known points to the symbols.

@@ -1,7 +1,7 @@
 //! Between messages and the symbols of a radio. docs/symbols.md has the format and the method.
 //!
 //! A [`SymbolDecoder`] takes one aligned frame through these steps: `window` surveys the symbols,
-//! `level` settles on a gain and an offset, `demap` gives θ for each bit, and `layout` puts those in
+//! `tracker` settles on a gain and an offset, `demap` gives θ for each bit, and `layout` puts those in
 //! the code's order. The decoded message is then sent again, which shows how well it fits.
 //! A [`SymbolReceiver`] looks for the frames in a stream, and hands them to such a decoder.
 
@@ -10,12 +10,12 @@ mod demap;
 mod encoder;
 mod format;
 mod layout;
-mod level;
 mod math;
 mod modulation;
 mod noise;
 mod orientation;
 mod search;
+mod tracker;
 mod window;
 
 pub use decoder::{SymbolDecoder, SymbolFrame};

@@ -1,6 +1,7 @@
 //! Tables of points.
 
 use std::f64::consts::PI;
+use std::fmt;
 use std::str::FromStr;
 
 use super::Point;
@@ -112,6 +113,16 @@ fn amplitude(label: usize, bits: usize) -> f64 {
     (0..bits).fold(0.0, |inner, bit| sign(bit) * (f64::from(1 << bit) - inner))
 }
 
+/// The name that `parse` takes, or for a table of your own its number of points.
+impl fmt::Display for Modulation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match Self::NAMES.iter().find(|name| name.parse().as_ref() == Ok(self)) {
+            Some(name) => formatter.pad(name),
+            None => write!(formatter, "{} points", self.points.len()),
+        }
+    }
+}
+
 impl FromStr for Modulation {
     type Err = Error;
 
@@ -120,7 +131,9 @@ impl FromStr for Modulation {
             let axis = |label, lowest| amplitude(alternate_bits(label, lowest), bits / 2);
             Self::normalized(1 << bits, |label| [axis(label, 1), axis(label, 0)])
         };
-        match Self::NAMES.iter().find(|known| known.eq_ignore_ascii_case(name.trim())).copied() {
+        let letters = || name.trim().bytes().filter(|byte| !b"-_".contains(byte));
+        let is_meant = |known: &&str| known.bytes().eq(letters().map(|it| it.to_ascii_lowercase()));
+        match Self::NAMES.iter().copied().find(is_meant) {
             Some("bpsk") => Self::normalized(2, |label| [amplitude(label, 1), 0.0]),
             Some("qpsk") => qam(2),
             // Off the axes, where a Costas loop of order 8 leaves the points.

@@ -6,8 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use super::demap::Demapper;
-use super::level::Level;
+use super::demap::{Demapper, Level};
 use super::orientation::Orientation;
 use super::window::Window;
 use super::{Modulation, Symbols};

@@ -24,6 +24,13 @@ impl<'a> Symbols<'a> {
         Self { floats: cast_slice(floats), gains: cast_slice(gains) }
     }
 
+    /// Whether a symbol or a gain holds a NaN. It does not stop at the first, so that it vectorises.
+    pub(super) fn has_nan(self) -> bool {
+        let is_in =
+            |it: &[Float]| it.iter().fold(false, |any, &x| any | f32::from_ne_bytes(x).is_nan());
+        is_in(self.floats) || is_in(self.gains)
+    }
+
     /// The number of symbols, if the lengths agree.
     pub(super) fn count(self, floats_per_symbol: usize) -> Result<usize> {
         if !self.floats.len().is_multiple_of(floats_per_symbol) {

@@ -73,8 +73,7 @@ fn impulses_and_offsets_cost_little() {
 
 #[test]
 fn unknown_symbols_are_erasures() {
-    let unknown =
-        [[f32::NAN, 1.0], [0.5, f32::INFINITY], [f32::NEG_INFINITY; 2], [0.0; 2], [3e38; 2]];
+    let unknown = [[0.5, f32::INFINITY], [f32::NEG_INFINITY; 2], [0.0; 2], [3e38; 2]];
     for (name, ebn0_db) in [("qpsk", 4.5), ("qam64", 10.5)] {
         let count = lost(name, ebn0_db, |_, symbols| {
             symbols
@@ -84,6 +83,20 @@ fn unknown_symbols_are_erasures() {
                 .for_each(|(to, it)| *to = *it);
         });
         assert_eq!(count, 0, "{name}");
+    }
+}
+
+#[test]
+fn a_nan_fails_its_own_frame_and_no_other() {
+    let (code, format) = (Code::builder(256, 128).build().unwrap(), format("qpsk"));
+    let (messages, mut symbols) = transmit(&mut seeded(2), &code, &format, 5);
+    let mut gains = [1.0; 5 * 128];
+    (symbols[128][1], gains[4 * 128 - 1]) = (f32::NAN, f32::NAN);
+    let mut decoder = SymbolDecoder::new(Decoder::builder(&code), &format).unwrap();
+    for (at, (frame, gains)) in symbols.chunks(128).zip(gains.chunks(128)).enumerate() {
+        let mut message = [0; 128];
+        let result = decoder.decode(frame.as_flattened(), gains, &mut message).unwrap();
+        assert!(result.check.passed() == (at % 2 == 0) && message[..] == messages[at], "{at}");
     }
 }
 

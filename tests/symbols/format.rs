@@ -144,3 +144,14 @@ fn a_bad_table_is_refused_with_its_cause() {
     let real_qpsk = SymbolEncoder::new(&reference_code(), &format("qpsk").real(true));
     assert!(real_qpsk.unwrap_err().to_string().contains("off the real axis"));
 }
+
+#[test]
+fn a_modulation_prints_the_name_that_it_parses() {
+    for name in Modulation::NAMES {
+        assert_eq!(name.parse::<Modulation>().unwrap().to_string(), *name);
+    }
+    for name in ["QAM-16", "qam_16", " qam16 "] {
+        assert_eq!(name.parse::<Modulation>().unwrap().to_string(), "qam16");
+    }
+    assert_eq!(Modulation::from_points(&[[0.0; 2], [1.0; 2]]).unwrap().to_string(), "2 points");
+}

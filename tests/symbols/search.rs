@@ -284,18 +284,78 @@ fn codes_without_a_crc_are_found() {
     let random = &mut seeded(17);
     for (n, k) in [(32, 16), (128, 64), (1024, 512)] {
         let code = Code::builder(n, k).build().unwrap();
-        for name in ["qpsk", "8psk"] {
-            let (messages, symbols) = stream(random, &code, name, 60, 0.03);
+        for name in ["8psk", "qam16"] {
+            let (messages, symbols) = stream(random, &code, name, 60, 0.01);
             let output = run(&mut receiver(&code, &format(name)), &symbols, 4096);
-            // A half turn of QPSK is the frame of a message that differs in its last bit.
-            let sure = k - usize::from(name == "qpsk");
-            let found = output.iter().rev().zip(messages.iter().rev());
-            assert_eq!(
-                found.filter(|(it, sent)| it.1[..sure] == sent[..sure]).count(),
-                60,
-                "{code:?} {name}"
-            );
+            assert_eq!(lost(&messages, &output), 0, "{code:?} {name}");
         }
+    }
+}
+
+#[test]
+fn a_code_whose_turned_frames_are_other_messages_is_refused() {
+    let plain = |n, k| Code::builder(n, k);
+    // This check is the parity of the message, which an odd number of ones keeps.
+    let parity = plain(256, 101).crc("0x3".parse::<Crc>().unwrap()).systematic(true);
+    for (code, format) in [
+        (plain(32, 16), format("qpsk")),
+        (plain(1024, 512), format("bpsk").real(true)),
+        (plain(1024, 512).systematic(true), format("qpsk").whitening(false)),
+        (plain(768, 500), format("qpsk")),
+        (plain(777, 200), format("bpsk")),
+        (plain(128, 64).convolution(0o133), format("qpsk")),
+        (plain(1024, 512), format("qam16").interleaver(false)),
+        (parity, format("qpsk")),
+    ] {
+        let code = code.build().unwrap();
+        let refusal = SymbolReceiver::new(Decoder::builder(&code), &format).unwrap_err();
+        assert!(refusal.to_string().contains("that of another message"), "{code:?}: {refusal}");
+    }
+}
+
+/// Lone frames 1.5 dB above the threshold, in noise and between symbols that are no frame.
+fn lone_long_frames(n: usize, trials: usize) {
+    let code = Code::builder(n, n / 2 - 16).crc(Crc::CRC16).build().unwrap();
+    let random = &mut seeded(28);
+    for (name, ebn0_db) in [THRESHOLDS[0], THRESHOLDS[1], THRESHOLDS[3]] {
+        let mut receiver = receiver(&code, &format(name));
+        for trial in 0..trials {
+            let (messages, frame) = transmit(random, &code, &format(name), 1);
+            let mut around = |len| match trial % 2 {
+                0 => vec![[0.0; 2]; len],
+                _ => (0..len).map(|_| frame[random.random_range(0..frame.len())]).collect(),
+            };
+            let mut symbols = [around(1 + trial * 331), frame.clone(), around(100)].concat();
+            orient(&mut symbols, 90.0 * (trial / 2) as f32, random.random());
+            add_noise(random, &mut symbols, n0(&code, &format(name), ebn0_db + 1.5));
+            let output = run(&mut receiver, &symbols, 4096);
+            assert_eq!(lost(&messages, &output), 0, "{n} {name} {trial}");
+        }
+    }
+}
+
+#[test]
+fn a_lone_long_frame_is_found() {
+    lone_long_frames(3328, 40);
+    lone_long_frames(16384, 4);
+}
+
+#[test]
+#[ignore = "slow: scripts/test-symbols runs it"]
+fn a_lone_frame_of_the_greatest_length_is_found() {
+    lone_long_frames(polarfec::MAX_SEARCH_LENGTH, 8);
+}
+
+#[test]
+fn a_nan_fails_its_frame_and_keeps_the_lock() {
+    let (code, random) = (reference_code(), &mut seeded(29));
+    for hit in 0..5 {
+        let (messages, mut symbols) = stream(random, &code, "qpsk", 5, 0.1);
+        let at = symbols.len() - (5 - hit) * 512 + [0, 511, 0, 200, 511][hit];
+        symbols[at][hit % 2] = f32::NAN;
+        let output = run(&mut receiver(&code, &format("qpsk")), &symbols, 4096);
+        let seen = output.iter().map(|(it, bits)| (it.frame.check.passed(), it.is_first, bits));
+        assert!(seen.eq((0..5).map(|at| (at != hit, at == 0, &messages[at]))), "{hit}");
     }
 }
 
@@ -387,9 +447,9 @@ fn every_orientation_is_found_without_whitening_or_the_interleaver() {
 }
 
 fn assert_nothing_in(name: &str, len: usize, mut symbol: impl FnMut(usize) -> Symbol) {
-    let no_crc = Code::builder(128, 64).build().unwrap();
+    let weak = Code::builder(128, 64).crc((name != "qam16").then_some(Crc::CRC6)).build().unwrap();
     let symbols: Vec<Symbol> = (0..len).map(&mut symbol).collect();
-    for code in [reference_code(), no_crc] {
+    for code in [reference_code(), weak] {
         let output = run(&mut receiver(&code, &format(name)), &symbols, 4096);
         assert!(output.is_empty(), "{code:?} {name} {:?}", &symbols[..4]);
     }

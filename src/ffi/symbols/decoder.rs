@@ -56,7 +56,7 @@ pub unsafe extern "C" fn polarfec_symbol_decoder_reset(
 }
 
 /// Decodes the symbols of one frame, at any gain, into k message bits. Returns as polarfec_decode.
-/// A symbol with a NaN or an infinity is unknown.
+/// A symbol with an infinity is unknown. So is one with a NaN, and its frame fails.
 ///
 /// `gains` is empty, or has for each symbol the magnitude of the channel that an equaliser has
 /// divided it by, on any scale. `frame` may be NULL.

@@ -4,6 +4,8 @@ mod decoder;
 mod encoder;
 mod receiver;
 
+pub(super) use receiver::POLARFEC_NO_FRAME;
+
 use std::ffi::CStr;
 use std::mem::offset_of;
 

@@ -9,7 +9,7 @@ use crate::ffi::decoder::{describe_decoder, polarfec_decoder_options};
 use crate::ffi::status::{POLARFEC_OK, guard, polarfec_status, status_of};
 use crate::{ReceivedFrame, SymbolReceiver};
 
-/// A symbol receiver has no frame to give. This is no error.
+/// A receiver has no frame, or an assembler no packet, to give. This is no error.
 pub const POLARFEC_NO_FRAME: polarfec_status = 2;
 
 /// Finds and decodes the frames in a stream of symbols, for one thread at a time.
@@ -30,7 +30,8 @@ impl Report<polarfec_symbol_frame> {
 }
 
 /// Makes a receiver that finds the start of the frames, the turn of the constellation and a swap of
-/// I and Q. n must be from k + 4 to 65536. The arguments are those of polarfec_symbol_decoder_new.
+/// I and Q. n must be from k + 4 to 65536, and no turn may make one frame of another, as a half
+/// turn of BPSK or QPSK does without a CRC. The arguments are those of polarfec_symbol_decoder_new.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn polarfec_symbol_receiver_new(
     code: *const polarfec_code,

@@ -52,7 +52,8 @@ impl History {
     /// Appends at most `kept` unknown symbols.
     pub(super) fn pad(&mut self, count: usize) {
         self.make_room(count);
-        self.floats.resize((self.len() + count) * self.floats_per_symbol, f32::NAN.to_ne_bytes());
+        let unknown = f32::INFINITY.to_ne_bytes();
+        self.floats.resize((self.len() + count) * self.floats_per_symbol, unknown);
         self.complete_gains();
     }
 

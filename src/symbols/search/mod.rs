@@ -24,8 +24,8 @@ use crate::{Code, DecoderBuilder, Error, Result, memory};
 /// The longest codeword that a [`SymbolReceiver`] searches for, in bits.
 pub const MAX_SEARCH_LENGTH: usize = 1 << 16;
 
-/// Blocks of up to this many bits are looked for at every start. Longer ones skip frames.
-const FULL_SCAN: usize = 2048;
+/// The scan's work for a symbol grows with the frame. Above this many bits, it hurries over noise.
+const SHORT_FRAME: usize = 2048;
 
 /// How the frames lie in the stream.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -83,8 +83,9 @@ pub struct SymbolReceiver {
     slack: u64,
     /// The evidence by which a frame shows that the lock holds.
     sure_bits: f64,
-    /// The starts that are skipped, and the decodes that are earned, for each block that is scanned.
-    skip: u64,
+    /// In what looks like noise, one block in this many is scanned.
+    thinning: u64,
+    /// The decodes that are earned for each block that is scanned.
     income: f64,
     state: State,
 }
@@ -94,9 +95,9 @@ struct State {
     track: Option<Track>,
     /// The end of the last frame that was given out.
     given: u64,
-    /// The next start to scan, and the starts that are still to be skipped.
+    /// The next start to scan, and the end of the starts that look like noise.
     cursor: u64,
-    to_skip: u64,
+    noise_end: u64,
     /// The decodes that the search has spent and not yet earned.
     debt: f64,
     has_tried_the_start: bool,
@@ -109,7 +110,8 @@ impl SymbolReceiver {
     ///
     /// # Errors
     ///
-    /// If n is above [`MAX_SEARCH_LENGTH`] or less than k + 4, and as [`SymbolDecoder::new`].
+    /// If n is above [`MAX_SEARCH_LENGTH`] or less than k + 4; if a turn or a swap makes one frame
+    /// of another, as without a CRC a half turn of BPSK or QPSK does; and as [`SymbolDecoder::new`].
     pub fn new(decoder: DecoderBuilder, format: &SymbolFormat) -> Result<Self> {
         let (n, k) = (decoder.code.n(), decoder.code.k());
         check_limit("n in a search", n, MAX_SEARCH_LENGTH)?;
@@ -119,22 +121,24 @@ impl SymbolReceiver {
         }
         let _mode = FloatMode::flushing();
         let mut decoder = SymbolDecoder::with_margin(decoder, format, STARTS)?;
-        let (len, rounds) = (decoder.symbols_per_frame(), n.div_ceil(FULL_SCAN));
-        Ok(Self {
+        let (len, thinning) = (decoder.symbols_per_frame(), n.div_ceil(SHORT_FRAME));
+        let mut receiver = Self {
             scanner: Scanner::new(&decoder, format)?,
             history: History::new(
-                (len * (16 + 2 * rounds)).max(1 << 15),
+                (len * (16 + 2 * thinning)).max(1 << 15),
                 format.floats_per_symbol(),
             )?,
             message: memory::filled(k, 0)?,
             len: len as u64,
             slack: (len as u64 / 4).min(8),
             sure_bits: ((n - k) as f64 / 8.0).min(16.0),
-            skip: (STARTS * (rounds - 1)) as u64,
+            thinning: thinning as u64,
             income: 4.0 / decoder.decoder().list_size().max(4) as f64,
             decoder,
             state: State::default(),
-        })
+        };
+        receiver.check_orientations()?;
+        Ok(receiver)
     }
 
     /// The code that it decodes.
@@ -145,6 +149,11 @@ impl SymbolReceiver {
     /// The number of symbols in a frame.
     pub fn symbols_per_frame(&self) -> usize {
         self.decoder.symbols_per_frame()
+    }
+
+    /// 2, or 1 for real symbols.
+    pub fn floats_per_symbol(&self) -> usize {
+        self.decoder.encoder.layout.floats_per_symbol
     }
 
     /// As [`Decoder::set_rnti`](crate::Decoder::set_rnti).
@@ -192,7 +201,7 @@ impl SymbolReceiver {
         message: &mut [u8],
     ) -> Result<(usize, Option<ReceivedFrame>)> {
         let _mode = FloatMode::flushing();
-        let width = self.decoder.encoder.layout.floats_per_symbol;
+        let width = self.floats_per_symbol();
         let (count, mut taken) = (symbols.count(width)?, 0);
         check_length("message", message.len(), self.code().k())?;
         if self.state.end.is_some() {

@@ -86,7 +86,8 @@ impl SymbolReceiver {
     fn give(&mut self, track: Track, reading: &Reading, message: &mut [u8]) -> ReceivedFrame {
         message.copy_from_slice(&self.message);
         self.state.given = track.next + self.len;
-        let (frame, tilt) = self.decoder.accept(reading);
+        let has_nan = self.history.get(track.next, self.len as usize).has_nan();
+        let (frame, tilt) = self.decoder.accept(reading, has_nan);
         let orientation = track.orientation.turned(tilt);
         self.state.track =
             Some(Track { orientation, next: self.state.given, is_new: false, ..track });

@@ -1,20 +1,12 @@
-//! The gain and the offset of the symbols.
+//! Following the gain and the offset of the symbols.
 //!
 //! One frame gives both roughly, which is not enough for dense QAM. So earlier frames count too,
 //! for as long as the present one does not contradict them. A frame that was decoded is worth far
 //! more than one that was not, as its points are known.
 
-use super::demap::{Demapper, Fit};
+use super::demap::{Demapper, Fit, Level};
 use super::orientation::Orientation;
 use super::window::Survey;
-
-/// A symbol is `gain` times its point, in this orientation, plus `offset`.
-#[derive(Clone, Copy)]
-pub(super) struct Level {
-    pub(super) offset: [f64; 2],
-    pub(super) gain: f64,
-    pub(super) orientation: Orientation,
-}
 
 /// What the mean of the symbols is taken for. Only without whitening can it be the message's.
 #[derive(Clone, Copy, PartialEq)]
@@ -124,6 +116,15 @@ impl Tracker {
         let signal = ((of_noise - kurtosis) / (of_noise - 1.0 - self.unevenness)).max(0.0).sqrt();
         let signal = signal.clamp(0.01, 0.999);
         per_n0 * signal / (1.0 - signal)
+    }
+
+    /// The most that `count` symbols of a frame show under the assumed noise, with five deviations
+    /// to spare. A real table is taken to lie 45° off the axis that is measured.
+    pub(super) fn highest_kurtosis(&self, count: f64) -> f64 {
+        let (of_noise, variance, noise) =
+            if self.is_real { (3.0, 24.0, 2.0 * self.noise) } else { (2.0, 4.0, self.noise) };
+        let lowered = (of_noise - 1.0 - self.unevenness) / (1.0 + noise).powi(2);
+        of_noise - lowered + 5.0 * (variance / count).sqrt()
     }
 
     pub(super) fn offset_of(&self, survey: &Survey, mean: Mean) -> [f64; 2] {
