@@ -5,6 +5,7 @@ mod common;
 
 mod aligned;
 mod format;
+mod packet;
 mod search;
 
 use common::{Random, random_bits};
