@@ -5,9 +5,11 @@
 
 #![allow(dead_code)] // until the receivers land
 
+mod cleaner;
 mod dsp;
 mod echoes;
 mod fft;
 mod filter;
 
+pub use cleaner::Cleaner;
 pub use num_complex::Complex32;
