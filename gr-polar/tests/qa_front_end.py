@@ -107,11 +107,12 @@ class Files(LinkTest):
         self.assertEqual(self.play("a.iq", wav(short, 16, before=centre)).frequency, 433.92e6)
 
     def test_the_rate_and_the_frequency_in_sigmf(self):
+        two = [{"core:frequency": 1 + start, "core:sample_start": start} for start in (0, 1)]
         for fields, captures, expected in (
             ({"core:sample_rate": 2400000}, [{"core:frequency": 1e8}], (2.4e6, 1e8)),
             ({"core:sample_rate": "2.4e6", "core:extensions": {"a": "1"}}, None, (2.4e6, None)),
             ({"core:sample_rate": 0}, [{"core:sample_rate": 5}, {"core:frequency": 0}], (5, None)),
-            ({"core:sample_rate": None}, [{"core:frequency": f} for f in (1, 2)], (None, None)),
+            ({"core:sample_rate": None}, two, (None, None)),
         ):
             metadata = {"global": {"core:datatype": "ci8"} | fields, "captures": captures}
             Path("a.sigmf-meta").write_text(json.dumps(metadata))
@@ -123,7 +124,7 @@ class Files(LinkTest):
         head = '{"global": {"core:datatype": "ci8", "core:sample_rate": '
         for name, data, options, cause in (
             ("a.wav", bytes(64), "", "not a WAV file"),
-            ("a.wav", wav(bytes(64), 16, channels=1), "", "two channels"),
+            ("a.wav", wav(bytes(64), 16, channels=3), "", "or two for I and Q"),
             ("a.wav", wav(bytes(64), 4, kind=17), "", "format 17"),
             ("a.wav", wav(bytes(64), 16)[:30], "", "cut short"),
             ("a.wav", wav(b"", 16), "", "no samples"),
@@ -132,7 +133,7 @@ class Files(LinkTest):
             ("a.sigmf-meta", f"{head}true}}}}".encode(), "", "True"),
             ("a.sigmf-meta", f'{head}1}}, "captures": [{head[11:]}2}}]}}'.encode(), "", "changes"),
             ("a.cu8", bytes(64), "--recording-rate 250e3", "cannot hold the signal"),
-            ("a.cu8", bytes(64), "--recording-rate 1e12", "1000 times down"),
+            ("a.cu8", bytes(64), "--recording-rate 1e12", "10000 times down"),
             ("a.cu8", bytes(64), "--offset 1.1e6", "outside the band"),
             ("a.cu8", bytes(64), "--offset nan", "outside the band"),
         ):

@@ -77,7 +77,7 @@ class Recordings(LinkTest):
             "[" * 100_000: "not SigMF",
             '{"global": 3}': "not SigMF",
             '{"global": {}}': "core:datatype",
-            '{"global": {"core:datatype": "rf32_le"}}': "rf32_le",
+            '{"global": {"core:datatype": "cf16_le"}}': "cf16_le",
             '{"global": {"core:datatype": "cf32"}}': "cf32",
             "{" + good + ', "core:extensions": [{"name": "zip", "optional": false}]}}': "'zip'",
             "{" + good + ', "core:metadata_only": true}}': "metadata_only",

@@ -1,18 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recordings and radios, and the front end that makes their samples fit for a receiver.
+"""Recordings, radios and sound cards, and the front ends between them and a modem.
 
-RecordingSource or RadioSource → polar.cleaner → tuner → resampler
+source → FrontEnd: cleaner → tuner → resampler → a receiver
+a modem → TransmitFrontEnd: resampler → tuner → sink
 """
 
-from .front_end import FrontEnd, open_source
-from .radio import RadioSink, RadioSource
+from .front_end import FrontEnd, TransmitFrontEnd, open_sink, open_source
+from .radio import AudioSink, AudioSource, RadioSink, RadioSource
 from .recording import RecordingSink, RecordingSource
 
 __all__ = [
+    "AudioSink",
+    "AudioSource",
     "FrontEnd",
     "RadioSink",
     "RadioSource",
     "RecordingSink",
     "RecordingSource",
+    "TransmitFrontEnd",
+    "open_sink",
     "open_source",
 ]

@@ -29,8 +29,8 @@ def examine(front_end: FrontEnd) -> tuple[list[str], list[Signal]]:
         return lines, []
     if isinstance(source, RecordingSource) and (doubt := _doubt_about_format(source)):
         return [*lines, doubt], []
-    lines += _levels(stretches)
-    signals = survey.signals(stretches)
+    lines += _levels(stretches, source.real)
+    signals = front_end.signals()
     for signal in signals:
         lines.append(
             f"a signal {hertz(signal.width * rate)} wide is at {hertz(signal.centre * rate, '+')} "
@@ -41,8 +41,8 @@ def examine(front_end: FrontEnd) -> tuple[list[str], list[Signal]]:
     return lines, signals
 
 
-def _levels(stretches: Stretches) -> list[str]:
-    lines, values = [], stretches.view(np.float64).ravel()
+def _levels(stretches: Stretches, real: bool) -> list[str]:
+    lines, values = [], (stretches.real if real else stretches.view(np.float64)).ravel()
     if invalid := np.mean(~(valid := np.abs(values) < 1e12)):
         lines.append(f"{invalid:.1%} of the values are NaN or absurdly large")
     values = values[valid]
@@ -60,7 +60,7 @@ def _levels(stretches: Stretches) -> list[str]:
         lines.append(f"the samples take only {len(steps)} values: raise the gain")
     elif clipped > max(0.005, 10 / len(values)):
         lines.append(f"{clipped:.1%} of the values are clipped: lower the gain")
-    if not np.ptp(stretches.imag) or np.array_equal(stretches.real, stretches.imag):
+    if not real and (not np.ptp(stretches.imag) or np.array_equal(stretches.real, stretches.imag)):
         lines.append("Q is constant or equal to I: these are not complex samples")
     return lines
 

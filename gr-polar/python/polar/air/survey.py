@@ -26,7 +26,7 @@ class Monitor(gr.sync_block):
         super().__init__("polar_monitor", [np.complex64], None)
         self.samples = 0
         self._loudest: list[tuple[float, int, Samples]] = []  # a heap
-        self._current = np.empty(_STRETCH, np.complex64)
+        self._current = np.zeros(_STRETCH, np.complex64)
 
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         values = inputs[0]
@@ -48,6 +48,13 @@ class Monitor(gr.sync_block):
             heapq.heappush(self._loudest, (level, self.samples, self._current.copy()))
         elif level > self._loudest[0][0]:
             heapq.heapreplace(self._loudest, (level, self.samples, self._current.copy()))
+
+    def level(self) -> tuple[float, float]:
+        """Of the latest samples: the power in dB of full scale, and the share that is clipped."""
+        latest = self._current[: max(self.samples, 1)]
+        with np.errstate(all="ignore"):
+            clipped = np.mean(np.abs(latest.view(np.float32)) > 0.98)
+            return _decibels(float(np.mean(np.abs(latest) ** 2))), float(clipped)
 
     def stretches(self) -> Stretches:
         kept = [values for _, _, values in self._loudest] or [self._current[: self.samples]]

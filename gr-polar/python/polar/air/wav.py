@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The header of a stereo WAV file, with I on the left.
+"""The header of a WAV file: one channel of audio, or two with I on the left.
 
 Python's own reader takes neither floats, nor RF64, nor the lengths that recorders leave wrong.
 """
@@ -21,6 +21,7 @@ _COMPONENTS: dict[tuple[int, int], np.dtype[Any]] = {
     (_FLOAT, 32): np.dtype("<f4"),
     (_FLOAT, 64): np.dtype("<f8"),
 }
+_LONGEST = 2**32 - 1
 _LONGEST_CHUNK = 1 << 24  # of those before the samples
 
 
@@ -45,12 +46,23 @@ def read_header(file: BinaryIO, path: str) -> Layout:
         size = struct.unpack_from("<Q", chunks[b"ds64"], 8)[0] if b"ds64" in chunks else chunk[1]
     except (struct.error, KeyError) as error:
         raise ValueError(f"{path}: the WAV header is damaged or cut short") from error
-    if channels != 2:
-        raise ValueError(f"{path} must have two channels, I and Q, but has {channels}")
+    if channels not in (1, 2):
+        raise ValueError(f"{path} must have one channel, or two for I and Q, but has {channels}")
     if (kind, bits) not in _COMPONENTS:
         raise ValueError(f"{path}: WAV format {kind} with {bits} bits is not supported")
     data_bytes = size if _chunk_follows(file, size) else None
-    return Layout(_COMPONENTS[kind, bits], rate or None, _frequency(chunks), data_bytes)
+    tunings = ((0, _frequency(chunks)),)
+    return Layout(_COMPONENTS[kind, bits], rate or None, tunings, data_bytes, real=channels == 1)
+
+
+def header(layout: Layout, data_bytes: int = _LONGEST) -> bytes:
+    """For integers of 16 bits. The greatest length stands for one that is not known."""
+    rate, frame = int(layout.sample_rate or 0), layout.sample_bytes
+    if not 0 < rate * frame <= _LONGEST:
+        raise ValueError(f"a WAV file cannot have {rate} samples a second")
+    fields = struct.pack("<IHHIIHH", 16, _PCM, frame // 2, rate, rate * frame, frame, 16)
+    whole, data = (struct.pack("<I", min(data_bytes + more, _LONGEST)) for more in (36, 0))
+    return b"RIFF" + whole + b"WAVEfmt " + fields + b"data" + data
 
 
 def _chunk_follows(file: BinaryIO, size: int) -> bool:

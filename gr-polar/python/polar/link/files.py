@@ -10,6 +10,7 @@ from collections import deque
 import numpy as np
 from gnuradio import gr
 
+from ..air.blocks import End
 from . import packets
 from .packets import MAX_FILE_BYTES, Packet
 from .waveform import Bits
@@ -45,7 +46,7 @@ class FileSource(gr.sync_block):
         return self._bits
 
 
-class FileSink(gr.sync_block):
+class FileSink(gr.sync_block, End):
     """Writes each good packet at its place in a file, which it creates when the first arrives.
 
     That first packet chooses the file to receive; packets of another are counted and ignored.

@@ -10,7 +10,7 @@ from typing import Any
 from gnuradio import polar
 
 from ..air import FrontEnd, RecordingSource, commands, diagnosis, sigmf, survey
-from ..air.front_end import MOST_DECIMATION, Source
+from ..air.front_end import MOST_RESAMPLING, Source
 from .files import FileSink
 from .modem import Demodulator
 from .recovery import MAX_CARRIER_OFFSET, MAX_CLOCK_OFFSET
@@ -91,7 +91,7 @@ def _waveform_rates(options: argparse.Namespace, source: Source) -> list[float]:
     own = source.sample_rate or wanted
     if isinstance(source, RecordingSource) and not options.recording_rate:
         # `send` records at the waveform's rate, which the receiver then need not be told.
-        if own == wanted or not 1 / MOST_DECIMATION <= wanted / own <= _MOST_UPSAMPLING:
+        if own == wanted or not 1 / MOST_RESAMPLING <= wanted / own <= _MOST_UPSAMPLING:
             return [own]
         ours = source.layout.recorder == sigmf.RECORDER and not options.sample_rate
         return [own, wanted] if ours else [wanted, own]
