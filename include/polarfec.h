@@ -5,7 +5,7 @@
 //
 // - A bit is a byte holding 0 or 1. Calls that end in _packed take eight bits to a byte, the first
 //   in the highest place, with each frame padded to a whole byte.
-// - In soft values 0 is "unknown", an infinity is "certain", and a NaN is an error.
+// - In soft values 0 is "unknown", an infinity is "certain", and a NaN fails its own frame.
 // - Every buffer comes with its length in elements, and must be valid for that length. A wrong
 //   length is an error, and so is an output that overlaps an input. An empty buffer may be NULL.
 //   Soft values need no alignment.
@@ -15,7 +15,8 @@
 //   time and keeps its code alive, so handles can be freed in any order. Freeing NULL is fine.
 // - Encoding and decoding allocate nothing, take no lock, print nothing, and leave the
 //   floating-point mode as they found it.
-// - In an options struct zero means the default, and `size` lets later releases add fields.
+// - In an options struct zero means the default, except that `size` must be the struct's. That lets
+//   later releases add fields.
 
 #ifndef POLARFEC_H
 #define POLARFEC_H
@@ -23,6 +24,40 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+// Soft values are floats.
+#define POLARFEC_SOFT_FLOAT 0
+
+// Soft values are int16_t.
+#define POLARFEC_SOFT_INT16 1
+
+// Soft values are int8_t.
+#define POLARFEC_SOFT_INT8 2
+
+// Soft values are uint8_t, each of which stands for its value less 128. So 128 is unknown and 255 a
+// sure 0, or a sure 1 with `positive_is_one`, as Viterbi decoders have it.
+#define POLARFEC_SOFT_UINT8 3
+
+// The frame passed.
+#define POLARFEC_FAILURE_NONE 0
+
+// No path passed the CRC or the caller's check, or erasures remain.
+#define POLARFEC_FAILURE_CHECK 1
+
+// Fewer values say anything than the message has bits.
+#define POLARFEC_FAILURE_SILENT 2
+
+// A soft value is NaN. The best guess takes it as unknown.
+#define POLARFEC_FAILURE_NAN 3
+
+// Every value is 0 or 1. Taken as soft values, those would pass as the message of zeros.
+#define POLARFEC_FAILURE_HARD_BITS 4
+
+// Frame after frame fails, and would pass with the other sign. Only with `watch_sign`.
+#define POLARFEC_FAILURE_INVERTED 5
+
+// The frame is below `min_confidence` or `min_evidence`.
+#define POLARFEC_FAILURE_UNSURE 6
 
 // The 5G order for powers of two up to 1024; else the Gaussian approximation near the threshold.
 #define POLARFEC_DESIGN_DEFAULT 0
@@ -75,7 +110,7 @@
 // Soft values are true LLRs, ln P(0)/P(1).
 #define POLARFEC_INPUT_LLR 1
 
-// Soft values are P(0) - P(1). Beyond 1 or -1 they count as that. As int8_t, 127 is 1.
+// Soft values are P(0) - P(1). Beyond 1 or -1 they count as that. In integers, the largest is 1.
 #define POLARFEC_INPUT_THETA 2
 
 // Exact decoding.
@@ -85,6 +120,9 @@
 // POLARFEC_INPUT_THETA.
 #define POLARFEC_ARITHMETIC_MIN_SUM 1
 
+// The longest payload of a packet.
+#define POLARFEC_MAX_PACKET_BYTES 65535
+
 // A code. It never changes, and threads may share it.
 typedef struct polarfec_code polarfec_code;
 
@@ -93,6 +131,9 @@ typedef struct polarfec_decoder polarfec_decoder;
 
 // Encodes frames of one code, for one thread at a time.
 typedef struct polarfec_encoder polarfec_encoder;
+
+// Finds the packets in a run of frames, for one thread at a time.
+typedef struct polarfec_packet_assembler polarfec_packet_assembler;
 
 // Decodes frames of symbols whose start is known, for one thread at a time.
 typedef struct polarfec_symbol_decoder polarfec_symbol_decoder;
@@ -105,6 +146,57 @@ typedef struct polarfec_symbol_receiver polarfec_symbol_receiver;
 
 // What a call returns. Errors are negative.
 typedef int32_t polarfec_status;
+
+// Frames that lie back to back, room for their messages, and what else is wanted of them. Start
+// from all zeros.
+typedef struct polarfec_frames {
+  // sizeof(polarfec_frames)
+  size_t size;
+  // n values for each frame. Integers may have any scale, but should use their range: what was
+  // rounded to 0 is lost.
+  const void *soft;
+  // The number of those values.
+  size_t soft_len;
+  // k bytes for each frame or, if `packed`, (k + 7) / 8.
+  uint8_t *messages;
+  // The number of those bytes.
+  size_t messages_len;
+  // NULL, or for a blind search the RNTIs under which a 5G DCI frame may pass.
+  const uint16_t *rntis;
+  // The number of those.
+  size_t rntis_len;
+  // NULL, or room for each frame's polarfec_decoder_soft_output.
+  float *soft_output;
+  // 0, or `soft_len`.
+  size_t soft_output_len;
+  // One of POLARFEC_SOFT_*.
+  uint32_t soft_type;
+  // Writes eight bits to a byte.
+  bool packed;
+  // Fills in each report's `corrected_bits`.
+  bool count_corrections;
+  // Looks out, from call to call, for POLARFEC_FAILURE_INVERTED and for `one_sided`.
+  bool watch_sign;
+} polarfec_frames;
+
+// What became of a frame.
+typedef struct polarfec_report {
+  // POLARFEC_OK, POLARFEC_CHECK_FAILED or POLARFEC_ERROR_NAN.
+  polarfec_status status;
+  // One of POLARFEC_FAILURE_*.
+  uint32_t failure;
+  // If it passed and they are counted, the soft values whose sign was wrong.
+  uint32_t corrected_bits;
+  // In a blind search the RNTI under which it passed, else -1.
+  int32_t rnti;
+  // As from polarfec_decoder_confidence, or 0 without that option.
+  double confidence;
+  // As from polarfec_decoder_evidence, or 0.
+  double evidence;
+  // Frame after frame has held values of one sign only. Either the messages are zeros, or the
+  // values are not centred.
+  bool one_sided;
+} polarfec_report;
 
 // What a 5G cell's broadcast channel carries: the MIB, and eight bits of timing.
 typedef struct polarfec_nr_broadcast {
@@ -133,7 +225,7 @@ typedef struct polarfec_code_options {
   const char *crc;
   // One of POLARFEC_DESIGN_*.
   uint32_t design;
-  // One of POLARFEC_CHANNEL_*. The default, 5G and Reed-Muller designs use no channel.
+  // One of POLARFEC_CHANNEL_*. The default, 5G and Reed-Muller designs refuse a channel or a point.
   uint32_t design_channel;
   // The point of that channel.
   double design_point;
@@ -162,7 +254,8 @@ typedef struct polarfec_code_options {
 typedef struct polarfec_decoder_options {
   // sizeof(polarfec_decoder_options)
   size_t size;
-  // Any number of paths up to 1024, and up to 2^30 / n. 1 is SC; 0 is 8 with a CRC, else 1.
+  // Any number of paths up to 1024, and up to 2^30 / n. 1 is SC. 0 is `adaptive` up to 32 for a
+  // code with a CRC, which noise passes no more often than a list of 8; for any other code it is SC.
   size_t list_size;
   // Tries SC first, and longer lists only while it is unsure and the frame is not noise.
   bool adaptive;
@@ -178,6 +271,8 @@ typedef struct polarfec_decoder_options {
   double min_evidence;
   // Makes the confidence, evidence and soft output of each frame available. Not with min-sum.
   bool confidence;
+  // Unless 0, each bit's own input is left out of its soft output. It implies `confidence`.
+  uint64_t extrinsic;
 } polarfec_decoder_options;
 
 // A caller's check of the n bits of a codeword or source, which are valid only during the call.
@@ -227,7 +322,7 @@ typedef struct polarfec_symbol_frame {
 // Success. A decoded frame passed its check, or has none.
 #define POLARFEC_OK 0
 
-// No path passed the check, the frame is silent, or erasures remain. The best guess is written.
+// The frame failed, for one of the causes POLARFEC_FAILURE_*. The best guess is written.
 #define POLARFEC_CHECK_FAILED 1
 
 // A pointer is NULL.
@@ -260,18 +355,30 @@ typedef struct polarfec_symbol_frame {
 // No codeword agrees with the symbols, so they did not come from an erasure channel.
 #define POLARFEC_ERROR_CONTRADICTION -10
 
-// A symbol receiver has no frame to give. This is no error.
+// A receiver has no frame, or an assembler no packet, to give. This is no error.
 #define POLARFEC_NO_FRAME 2
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
-// Decodes any number of frames that lie back to back, and gives `each` a status for each frame.
+// Decodes `count` frames, and fills in a report for each. A frame that fails, even by a NaN, spoils
+// no other. Returns POLARFEC_OK if all passed, else POLARFEC_CHECK_FAILED.
 //
-// Returns POLARFEC_OK if all of those are, else POLARFEC_CHECK_FAILED. A frame with a NaN spoils no
-// other: it gets POLARFEC_ERROR_NAN, and its message is left as it was. SC, and the first attempt
-// of an adaptive decoder, is fastest this way.
+// SC, and the first attempts of an adaptive decoder, are several times as fast this way.
+polarfec_status polarfec_decode_frames(struct polarfec_decoder *decoder,
+                                       const struct polarfec_frames *frames,
+                                       struct polarfec_report *reports,
+                                       size_t count);
+
+// One of POLARFEC_FAILURE_*: why the last call for a single frame or source failed. 0 for NULL.
+uint32_t polarfec_decoder_failure(const struct polarfec_decoder *decoder);
+
+// Says what one of POLARFEC_FAILURE_* means, and what to do about it. It is "" for any other number.
+const char *polarfec_failure_text(uint32_t failure);
+
+// polarfec_decode_frames on floats, which gives `each` only the status of each frame. After
+// POLARFEC_ERROR_NAN its message is left as it was.
 polarfec_status polarfec_decode_batch(struct polarfec_decoder *decoder,
                                       const float *soft,
                                       size_t soft_len,
@@ -280,8 +387,7 @@ polarfec_status polarfec_decode_batch(struct polarfec_decoder *decoder,
                                       polarfec_status *each,
                                       size_t frames);
 
-// Like polarfec_decode_batch, on bytes. With min-sum, SC and lists of up to 8 stay in integers,
-// which is the fastest of all. The scale of the bytes does not matter.
+// Like polarfec_decode_batch, on POLARFEC_SOFT_INT8.
 polarfec_status polarfec_decode_batch_i8(struct polarfec_decoder *decoder,
                                          const int8_t *soft,
                                          size_t soft_len,
@@ -290,8 +396,7 @@ polarfec_status polarfec_decode_batch_i8(struct polarfec_decoder *decoder,
                                          polarfec_status *each,
                                          size_t frames);
 
-// Like polarfec_decode_batch_i8, on unsigned bytes, each of which stands for its value less 128. So
-// 128 is unknown and 255 a sure 0, or a sure 1 with `positive_is_one`, as Viterbi decoders have it.
+// Like polarfec_decode_batch, on POLARFEC_SOFT_UINT8.
 polarfec_status polarfec_decode_batch_u8(struct polarfec_decoder *decoder,
                                          const uint8_t *soft,
                                          size_t soft_len,
@@ -309,7 +414,7 @@ polarfec_status polarfec_decode_batch_packed(struct polarfec_decoder *decoder,
                                              polarfec_status *each,
                                              size_t frames);
 
-// Like polarfec_decode_batch_i8, with (k + 7) / 8 bytes for each message.
+// Like polarfec_decode_batch, on POLARFEC_SOFT_INT8, with (k + 7) / 8 bytes for each message.
 polarfec_status polarfec_decode_batch_i8_packed(struct polarfec_decoder *decoder,
                                                 const int8_t *soft,
                                                 size_t soft_len,
@@ -318,7 +423,7 @@ polarfec_status polarfec_decode_batch_i8_packed(struct polarfec_decoder *decoder
                                                 polarfec_status *each,
                                                 size_t frames);
 
-// Like polarfec_decode_batch_u8, with (k + 7) / 8 bytes for each message.
+// Like polarfec_decode_batch, on POLARFEC_SOFT_UINT8, with (k + 7) / 8 bytes for each message.
 polarfec_status polarfec_decode_batch_u8_packed(struct polarfec_decoder *decoder,
                                                 const uint8_t *soft,
                                                 size_t soft_len,
@@ -417,7 +522,7 @@ polarfec_status polarfec_decoder_confidence(const struct polarfec_decoder *decod
 polarfec_status polarfec_decoder_evidence(const struct polarfec_decoder *decoder, double *bits);
 
 // Writes an LLR for each of the n bits of the last frame, with the sign of the input and within
-// about 60 of 0. They include the input: less its true LLRs they are extrinsic.
+// about 60 of 0. They include the input, unless the option `extrinsic` is set.
 polarfec_status polarfec_decoder_soft_output(struct polarfec_decoder *decoder,
                                              float *llrs,
                                              size_t len);
@@ -506,6 +611,20 @@ polarfec_status polarfec_encode_packed(struct polarfec_encoder *encoder,
                                        uint8_t *codeword,
                                        size_t codeword_len);
 
+// Encodes `count` frames that lie back to back, as polarfec_encode or, if `packed`, as
+// polarfec_encode_packed does, and gives `each` a status for each.
+//
+// A byte that is no bit fails its own frame and no other: that gets POLARFEC_ERROR_VALUE and a
+// codeword of zeros, and the call returns POLARFEC_CHECK_FAILED.
+polarfec_status polarfec_encode_frames(struct polarfec_encoder *encoder,
+                                       const uint8_t *messages,
+                                       size_t messages_len,
+                                       uint8_t *codewords,
+                                       size_t codewords_len,
+                                       bool packed,
+                                       polarfec_status *each,
+                                       size_t count);
+
 // Frees an encoder.
 void polarfec_encoder_free(struct polarfec_encoder *encoder);
 
@@ -532,7 +651,8 @@ polarfec_status polarfec_decode_blind(struct polarfec_decoder *decoder,
 
 // The number of paths that survived the last frame or source.
 //
-// It is 0 for NULL; after a NaN, a batch or erasures; and for a 5G code of two segments.
+// It is 0 for NULL; after a NaN, a batch or erasures; and for a 5G code of two segments. The
+// default decoder runs its list of 8 now, if SC was enough for the frame.
 size_t polarfec_decoder_path_count(const struct polarfec_decoder *decoder);
 
 // Writes a surviving path, where `rank` 0 is the likeliest, and returns whether it passes the CRC.
@@ -552,6 +672,52 @@ polarfec_status polarfec_decoder_path(struct polarfec_decoder *decoder,
 polarfec_status polarfec_decoder_path_rnti(struct polarfec_decoder *decoder,
                                            size_t rank,
                                            uint16_t *rnti);
+
+// Writes the constant that `name` stands for, such as POLARFEC_ARITHMETIC_MIN_SUM for "min-sum", in
+// either case and with - and _ alike. `option` is "design", "design_channel", "rate_matching",
+// "channel" for POLARFEC_NR_*, "input", "arithmetic", or "item" for POLARFEC_SOFT_*.
+polarfec_status polarfec_parse(const char *option, const char *name, uint32_t *value);
+
+// Gives the number of frames that carry a payload. They may have 2^26 code bits in all.
+polarfec_status polarfec_packet_frames(const struct polarfec_code *code,
+                                       size_t payload_len,
+                                       size_t *frames);
+
+// Writes the k message bits of each of those frames: the payload's length, its bytes, a CRC-32
+// and zeros. Any encoder of the code takes them from there.
+polarfec_status polarfec_packet_wrap(const struct polarfec_code *code,
+                                     const uint8_t *payload,
+                                     size_t payload_len,
+                                     uint8_t *messages,
+                                     size_t messages_len);
+
+// Writes the payload in the decoded messages of one packet, and sets `*len`, or returns
+// POLARFEC_CHECK_FAILED. Room for messages_len / 8 bytes, or POLARFEC_MAX_PACKET_BYTES, is enough.
+// Frames that follow the packet are POLARFEC_ERROR_LENGTH.
+polarfec_status polarfec_packet_unwrap(const struct polarfec_code *code,
+                                       const uint8_t *messages,
+                                       size_t messages_len,
+                                       uint8_t *payload,
+                                       size_t payload_room,
+                                       size_t *len);
+
+// Changes the first bits of a message so that it begins no packet, and can fill a pause.
+polarfec_status polarfec_packet_mark_idle(uint8_t *message, size_t message_len);
+
+// Makes an assembler, with all the memory that it will need.
+polarfec_status polarfec_packet_assembler_new(const struct polarfec_code *code,
+                                              struct polarfec_packet_assembler **out);
+
+// Takes the k bits of the next frame, failed or not. If a packet ends with it, points `*payload`
+// at its `*len` bytes, which last until the next call. Otherwise returns POLARFEC_NO_FRAME.
+polarfec_status polarfec_packet_assembler_add(struct polarfec_packet_assembler *assembler,
+                                              const uint8_t *message,
+                                              size_t message_len,
+                                              const uint8_t **payload,
+                                              size_t *len);
+
+// Frees an assembler.
+void polarfec_packet_assembler_free(struct polarfec_packet_assembler *assembler);
 
 // Compresses n source bits to a syndrome of n - k bits: the frozen part of u, then the CRC of the
 // source. The code's frozen values, and whether it is systematic, play no part.
@@ -636,7 +802,7 @@ polarfec_status polarfec_symbol_decoder_set_rnti(struct polarfec_symbol_decoder 
 polarfec_status polarfec_symbol_decoder_reset(struct polarfec_symbol_decoder *decoder);
 
 // Decodes the symbols of one frame, at any gain, into k message bits. Returns as polarfec_decode.
-// A symbol with a NaN or an infinity is unknown.
+// A symbol with an infinity is unknown. So is one with a NaN, and its frame fails.
 //
 // `gains` is empty, or has for each symbol the magnitude of the channel that an equaliser has
 // divided it by, on any scale. `frame` may be NULL.
@@ -682,7 +848,8 @@ polarfec_status polarfec_symbol_encode(struct polarfec_symbol_encoder *encoder,
 void polarfec_symbol_encoder_free(struct polarfec_symbol_encoder *encoder);
 
 // Makes a receiver that finds the start of the frames, the turn of the constellation and a swap of
-// I and Q. n must be from k + 4 to 65536. The arguments are those of polarfec_symbol_decoder_new.
+// I and Q. n must be from k + 4 to 65536, and no turn may make one frame of another, as a half
+// turn of BPSK or QPSK does without a CRC. The arguments are those of polarfec_symbol_decoder_new.
 polarfec_status polarfec_symbol_receiver_new(const struct polarfec_code *code,
                                              const struct polarfec_symbol_options *options,
                                              const struct polarfec_decoder_options *decoding,

@@ -9,6 +9,7 @@
 
 #include <polarfec/code.hpp>
 #include <polarfec/decoder.hpp>
+#include <polarfec/packet.hpp>
 #include <polarfec/symbols.hpp>
 
 #endif // POLARFEC_HPP

@@ -24,10 +24,11 @@
 //! |---|---|
 //! | choosing the frozen positions | [`CodeBuilder`], [`Design`] |
 //! | list size, soft input, arithmetic | [`DecoderBuilder`] |
-//! | many frames in a call | [`Decoder::decode_batch`] |
+//! | many frames in a call | [`Decoder::decode_frames`], [`Encoder::encode_frames`] |
 //! | every path of the list, or a check of your own | [`Decoder::path`], [`Decoder::decode_checked`] |
 //! | how sure the decoder is | [`Decoder::confidence`], [`Decoder::evidence`], [`Decoder::soft_output`] |
 //! | the symbols of a radio | [`SymbolEncoder`], [`SymbolDecoder`], [`SymbolReceiver`] |
+//! | payloads of any length | [`packet`] |
 //! | 5G control channels | [`Code::nr`], [`Decoder::decode_blind`], [`NrBroadcast`] |
 //! | source coding | [`Encoder::compress`], [`Decoder::decompress`], [`belief`] |
 //! | the erasure channel | [`Decoder::decode_erasures`] |
@@ -44,7 +45,11 @@ mod error;
 #[doc(hidden)] // for the benchmarks, which time the C API
 pub mod ffi;
 mod memory;
+mod names;
 mod nr;
+pub mod packet;
+#[cfg(feature = "radio")]
+mod radio;
 mod simd;
 #[cfg(feature = "simulator")]
 pub mod simulator;
@@ -53,12 +58,15 @@ mod symbols;
 pub use bits::Crc;
 pub use code::{Code, CodeBuilder};
 pub use decode::{
-    Arithmetic, Check, Decoder, DecoderBuilder, Input, MAX_LIST_BELIEFS, Path, reference,
+    Arithmetic, Check, Decoder, DecoderBuilder, Failure, Frames, Input, MAX_LIST_BELIEFS, Path,
+    Report, SoftType, SoftValue, reference,
 };
-pub use design::{Channel, Design, MatchedDesign, RateMatching};
+pub use design::{Channel, ChannelModel, Design, DesignMethod, MatchedDesign, RateMatching};
 pub use encode::Encoder;
 pub use error::{Error, Result};
 pub use nr::{NrBroadcast, NrChannel};
+#[cfg(feature = "radio")]
+pub use radio::*;
 pub use simd::BackEnd;
 pub use symbols::{
     Lock, MAX_SEARCH_LENGTH, Modulation, ReceivedFrame, SymbolDecoder, SymbolEncoder, SymbolFormat,
@@ -77,3 +85,7 @@ struct RustApiPage;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/symbols.md")]
 struct SymbolsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/packets.md")]
+struct PacketsPage;

@@ -82,6 +82,13 @@ inline std::string version() { return polarfec_version(); }
 /// The name of the vector back end in use.
 inline std::string simd() { return polarfec_simd(); }
 
+/// The constant that a name stands for, such as parse("arithmetic", "min-sum").
+inline std::uint32_t parse(const std::string& option, const std::string& name) {
+    std::uint32_t value = 0;
+    detail::passed(polarfec_parse(option.c_str(), name.c_str(), &value));
+    return value;
+}
+
 /// The I and Q of a container of std::complex<float>, as the calls for symbols take them.
 template <
     class Container,

@@ -171,6 +171,14 @@ public:
                                               codeword.data(), codeword.size()));
     }
 
+    /// Encodes each.size() frames, and returns whether all were bits.
+    bool encode_frames(Span<const std::uint8_t> messages, Span<std::uint8_t> codewords,
+                       Span<polarfec_status> each, bool packed = false) {
+        return detail::passed(polarfec_encode_frames(get(), messages.data(), messages.size(),
+                                                     codewords.data(), codewords.size(), packed,
+                                                     each.data(), each.size()));
+    }
+
     void compress(Span<const std::uint8_t> source, Span<std::uint8_t> syndrome) {
         detail::passed(polarfec_compress(get(), source.data(), source.size(), syndrome.data(),
                                          syndrome.size()));

@@ -41,6 +41,29 @@ struct DecoderOptions : polarfec_decoder_options {
     DecoderOptions() : polarfec_decoder_options() { size = sizeof(polarfec_decoder_options); }
 };
 
+/// The C struct for frames of any type. Its other fields say what else is wanted of them.
+struct Frames : polarfec_frames {
+    Frames(Span<const float> values, Span<std::uint8_t> room)
+        : Frames(POLARFEC_SOFT_FLOAT, values.data(), values.size(), room) {}
+    Frames(Span<const std::int16_t> values, Span<std::uint8_t> room)
+        : Frames(POLARFEC_SOFT_INT16, values.data(), values.size(), room) {}
+    Frames(Span<const std::int8_t> values, Span<std::uint8_t> room)
+        : Frames(POLARFEC_SOFT_INT8, values.data(), values.size(), room) {}
+    Frames(Span<const std::uint8_t> values, Span<std::uint8_t> room)
+        : Frames(POLARFEC_SOFT_UINT8, values.data(), values.size(), room) {}
+
+    /// `type` is one of POLARFEC_SOFT_*.
+    Frames(std::uint32_t type, const void* values, std::size_t length, Span<std::uint8_t> room)
+        : polarfec_frames() {
+        size = sizeof(polarfec_frames);
+        soft_type = type;
+        soft = values;
+        soft_len = length;
+        messages = room.data();
+        messages_len = room.size();
+    }
+};
+
 /// A path that survived list decoding.
 struct Path {
     bool passed; ///< the CRC
@@ -62,7 +85,7 @@ public:
 
     void set_rnti(std::uint16_t rnti) { detail::passed(polarfec_decoder_set_rnti(get(), rnti)); }
 
-    /// Throws on a NaN. Where one is to be expected, use decode_batch, if need be on one frame.
+    /// Throws on a NaN. Where one is to be expected, use decode_frames, if need be on one frame.
     bool decode(Span<const float> soft, Span<std::uint8_t> message) {
         return detail::passed(
             polarfec_decode(get(), soft.data(), soft.size(), message.data(), message.size()));
@@ -89,6 +112,15 @@ public:
         return detail::passed(polarfec_decode_packed(get(), soft.data(), soft.size(),
                                                      message.data(), message.size()));
     }
+
+    /// Decodes reports.size() frames, and returns whether all passed. Only bad arguments throw.
+    bool decode_frames(const polarfec_frames& frames, Span<polarfec_report> reports) {
+        return detail::passed(
+            polarfec_decode_frames(get(), &frames, reports.data(), reports.size()));
+    }
+
+    /// One of POLARFEC_FAILURE_*: why the last call for a single frame or source failed.
+    std::uint32_t failure() const noexcept { return polarfec_decoder_failure(decoder_.get()); }
 
     /// Decodes each.size() frames and returns whether all passed. A frame's entry of `each` becomes
     /// POLARFEC_OK, POLARFEC_CHECK_FAILED or POLARFEC_ERROR_NAN; the last leaves its message

@@ -4,20 +4,26 @@ An array holds one frame along its last axis, and any number of frames along the
 or 1. A positive soft value means 0, and 0 means unknown.
 """
 
+from . import packet
+from ._broadcast import NrBroadcast
 from ._code import Code, Design
-from ._decoder import Decoder, Paths, Result
+from ._decoder import Decoder
 from ._native import VERSION, simd
-from ._symbols import SymbolDecoder, SymbolEncoder, SymbolResult
+from ._result import Paths, Result
+from ._symbols import SymbolDecoder, SymbolEncoder, SymbolReceiver, SymbolResult
 
 __version__ = VERSION
 __all__ = [
     "Code",
     "Decoder",
     "Design",
+    "NrBroadcast",
     "Paths",
     "Result",
     "SymbolDecoder",
     "SymbolEncoder",
+    "SymbolReceiver",
     "SymbolResult",
+    "packet",
     "simd",
 ]

@@ -44,10 +44,11 @@ def bits(name: str, array: NDArray[Any]) -> Bits:
 
 
 def soft_floats(name: str, array: NDArray[Any], theta: bool) -> Floats:
-    """As the library reads bytes: unsigned values are centred, and as θ a byte of 127 is 1."""
+    """As the library reads integers: unsigned values are centred, and as θ the largest integer is 1."""
     if array.dtype.kind == "b":
         raise TypeError(f"{name} holds booleans, but a soft value has its bit in its sign")
-    unit = 127 if theta and array.itemsize == 1 else 1
+    is_short = array.dtype.kind in "iu" and array.itemsize <= 2
+    unit = 2 ** (8 * array.itemsize - 1) - 1 if theta and is_short else 1
     if array.dtype.kind == "u":
         array = array - np.float64(2 ** (8 * array.itemsize - 1))
     return flat(array if unit == 1 else array / unit, np.float32)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,10 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import Bits, bits, frames, integers
 from ._rebuilt import Rebuilt
-
-Method = Literal["default", "nr", "gaussian", "bhattacharyya", "tal_vardy", "reed_muller"]
-Channel = Literal["awgn", "bsc", "bec"]
-RateMatching = Literal["auto", "shorten", "puncture"]
 
 
 class Code(Rebuilt):
@@ -32,14 +27,14 @@ class Code(Rebuilt):
         k: int,
         crc: str | None = None,
         *,
-        design: Method = "default",
-        design_channel: Channel = "awgn",
+        design: str = "default",
+        design_channel: str = "awgn",
         design_point: float = 0.0,
         frozen: ArrayLike | None = None,
         frozen_values: ArrayLike | None = None,
         systematic: bool = False,
         bit_reversed: bool = False,
-        rate_matching: RateMatching = "auto",
+        rate_matching: str = "auto",
         convolution: int = 0,
     ) -> None:
         positions = None if frozen is None else integers("frozen", frozen)
@@ -72,7 +67,7 @@ class Code(Rebuilt):
         )
 
     @classmethod
-    def nr(cls, channel: Literal["bch", "dci", "uci"], a: int, e: int, rnti: int = 0) -> "Code":
+    def nr(cls, channel: str, a: int, e: int, rnti: int = 0) -> "Code":
         """The 5G NR code that sends `a` payload bits as `e` bits."""
         code = cls.__new__(cls)
         code._native = _native.Code.nr(channel, a, e, rnti)
@@ -94,8 +89,8 @@ class Code(Rebuilt):
         return self._native.sizes()[2]
 
     @property
-    def rate_matching(self) -> Literal["shorten", "puncture"] | None:
-        """How the code is cut from a longer one. None for a power of two or a 5G code."""
+    def rate_matching(self) -> str | None:
+        """Either "shorten" or "puncture". None for a power of two or a 5G code."""
         return self._native.rate_matching()
 
     @property
@@ -125,10 +120,10 @@ class Code(Rebuilt):
 class Design:
     """What a way to choose the frozen positions knows, without building a code."""
 
-    design: Method = "default"
-    design_channel: Channel = "awgn"
+    design: str = "default"
+    design_channel: str = "awgn"
     design_point: float = 0.0
-    rate_matching: RateMatching = "auto"
+    rate_matching: str = "auto"
 
     def __post_init__(self) -> None:
         self._checked()

@@ -23,15 +23,6 @@ pub fn each_unsigned<T: TryFrom<i128>>(name: &str, values: Vec<i128>) -> PyResul
     values.into_iter().map(|value| unsigned(name, value)).collect()
 }
 
-pub fn choose<T: Copy>(name: &str, given: &str, choices: &[(&str, T)]) -> PyResult<T> {
-    let found = choices.iter().find(|(choice, _)| *choice == given);
-    found.map(|&(_, value)| value).ok_or_else(|| {
-        let allowed: Vec<_> = choices.iter().map(|(choice, _)| format!("'{choice}'")).collect();
-        let allowed = allowed.join(", ");
-        PyValueError::new_err(format!("{name} is '{given}', but must be one of {allowed}"))
-    })
-}
-
 pub fn crc(name: Option<&str>) -> Outcome<Option<Crc>> {
     Ok(name.filter(|name| !name.is_empty()).map(str::parse).transpose()?)
 }

@@ -1,10 +1,10 @@
 //! Designs, codes and their encoders.
 
 use numpy::{IntoPyArray, PyArray1};
-use polarfec::{Channel, Crc, Encoder, NrChannel, RateMatching};
+use polarfec::{Crc, DesignMethod, Encoder, RateMatching};
 use pyo3::prelude::*;
 
-use crate::arguments::{self, In, Out, choose, each_unsigned, unsigned};
+use crate::arguments::{self, In, Out, each_unsigned, unsigned};
 use crate::run::{Outcome, each_frame, row};
 
 #[pyclass(frozen)]
@@ -13,31 +13,10 @@ pub struct Design(polarfec::Design, RateMatching);
 #[pymethods]
 impl Design {
     #[new]
-    fn new(design: &str, channel: &str, point: f64, rate_matching: &str) -> PyResult<Self> {
-        use polarfec::Design::{Bhattacharyya, Default, Gaussian, Nr, ReedMuller, TalVardy};
-        let channels = [
-            ("awgn", Channel::Awgn { ebn0_db: point }),
-            ("bsc", Channel::Bsc { crossover: point }),
-            ("bec", Channel::Bec { erasure: point }),
-        ];
-        let allowed = if design == "gaussian" { &channels[..1] } else { &channels };
-        let channel = choose("design_channel", channel, allowed)?;
-        let designs = [
-            ("default", Default),
-            ("nr", Nr),
-            ("gaussian", Gaussian { ebn0_db: point }),
-            ("bhattacharyya", Bhattacharyya(channel)),
-            ("tal_vardy", TalVardy(channel)),
-            ("reed_muller", ReedMuller),
-        ];
-        let methods = [
-            ("auto", RateMatching::Auto),
-            ("shorten", RateMatching::Shorten),
-            ("puncture", RateMatching::Puncture),
-        ];
+    fn new(design: &str, channel: &str, point: f64, rate_matching: &str) -> Outcome<Self> {
         Ok(Self(
-            choose("design", design, &designs)?,
-            choose("rate_matching", rate_matching, &methods)?,
+            design.parse::<DesignMethod>()?.at(channel.parse()?, point)?,
+            rate_matching.parse()?,
         ))
     }
 
@@ -122,9 +101,7 @@ impl Code {
 
     #[staticmethod]
     fn nr(channel: &str, a: i128, e: i128, rnti: i128) -> Outcome<Self> {
-        let channels = [("bch", NrChannel::Bch), ("dci", NrChannel::Dci), ("uci", NrChannel::Uci)];
-        let channel = choose("channel", channel, &channels)?;
-        let code = polarfec::Code::nr(channel, unsigned("a", a)?, unsigned("e", e)?)?;
+        let code = polarfec::Code::nr(channel.parse()?, unsigned("a", a)?, unsigned("e", e)?)?;
         let code = Self { code, rnti: Some(unsigned("rnti", rnti)?).filter(|&rnti| rnti != 0) };
         code.encoder()?; // Refuses an RNTI here, not at the first frame.
         Ok(code)
@@ -136,8 +113,7 @@ impl Code {
     }
 
     fn rate_matching(&self) -> Option<&'static str> {
-        let way = self.code.rate_matching()?;
-        Some(if way == RateMatching::Puncture { "puncture" } else { "shorten" })
+        self.code.rate_matching().map(RateMatching::name)
     }
 
     fn frozen<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<u32>> {

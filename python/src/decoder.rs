@@ -1,22 +1,29 @@
 //! Decoders of soft values.
 
-use polarfec::{Arithmetic, Check, DecoderBuilder, Input};
-use pyo3::prelude::*;
+use std::ops::Range;
 
-use crate::arguments::{In, Out, choose, each_unsigned, unsigned};
+use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use polarfec::{Check, DecoderBuilder, Error, Failure, Frames, Report, SoftValue};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::arguments::{In, Out, each_unsigned, unsigned};
 use crate::code::Code;
-use crate::run::{Failure, Outcome, each_frame, in_pieces, row};
+use crate::run::{self, Outcome, in_pieces, row};
 
 #[pyclass(frozen)]
 pub struct DecoderOptions {
     pub builder: DecoderBuilder,
     pub rnti: Option<u16>,
-    adaptive: bool,
 }
 
 #[pymethods]
 impl DecoderOptions {
     #[new]
+    #[pyo3(signature = (
+        code, list_size, adaptive, input, arithmetic, positive_is_one, confidence, min_confidence,
+        min_evidence, extrinsic = false
+    ))]
     #[expect(clippy::too_many_arguments)]
     fn new(
         code: &Code,
@@ -28,47 +35,52 @@ impl DecoderOptions {
         confidence: bool,
         min_confidence: f64,
         min_evidence: f64,
-    ) -> PyResult<Self> {
-        let inputs = [("soft", Input::Soft), ("llr", Input::Llr), ("theta", Input::Theta)];
-        let arithmetics = [("theta", Arithmetic::Theta), ("min_sum", Arithmetic::MinSum)];
+        extrinsic: bool,
+    ) -> Outcome<Self> {
         let mut builder = polarfec::Decoder::builder(&code.code)
             .adaptive(adaptive)
-            .input(choose("input", input, &inputs)?)
-            .arithmetic(choose("arithmetic", arithmetic, &arithmetics)?)
+            .input(input.parse()?)
+            .arithmetic(arithmetic.parse()?)
             .positive_is_one(positive_is_one)
             .confidence(confidence)
+            .extrinsic(extrinsic)
             .min_confidence(min_confidence)
             .min_evidence(min_evidence);
         if list_size != 0 {
             builder = builder.list_size(unsigned("list_size", list_size)?);
         }
-        Ok(Self { builder, rnti: code.rnti, adaptive })
+        Ok(Self { builder, rnti: code.rnti })
     }
 }
 
-#[derive(FromPyObject)]
-enum Soft<'py> {
-    Floats(In<'py, f32>),
-    Bytes(In<'py, i8>),
-    Unsigned(In<'py, u8>),
+/// The bits, the reports as `RECORD` of _result.py, and the soft output.
+type Decoded<'py> =
+    (Bound<'py, PyArrayDyn<u8>>, Bound<'py, PyBytes>, Option<Bound<'py, PyArrayDyn<f32>>>);
+
+const RECORD_BYTES: usize = 25;
+
+fn records<'py>(py: Python<'py>, reports: &[Report]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, reports.len() * RECORD_BYTES, |bytes| {
+        for (record, report) in bytes.chunks_exact_mut(RECORD_BYTES).zip(reports) {
+            record[0] = report.failure.map_or(0, |failure| failure as u8);
+            record[1..5].copy_from_slice(&report.corrected_bits.to_ne_bytes());
+            record[5..9].copy_from_slice(&report.rnti.map_or(-1, i32::from).to_ne_bytes());
+            record[9..17].copy_from_slice(&report.confidence.unwrap_or(0.0).to_ne_bytes());
+            record[17..].copy_from_slice(&report.evidence.unwrap_or(0.0).to_ne_bytes());
+        }
+        Ok(())
+    })
 }
 
-type BatchCall<T> = fn(
-    &mut polarfec::Decoder,
-    &[T],
-    &mut [u8],
-    &mut [polarfec::Result<Check>],
-) -> polarfec::Result<()>;
-
-/// The arrays of a result. Those that are not wanted are empty.
-#[derive(FromPyObject)]
-struct Outputs<'py>(Out<'py, u8>, Out<'py, bool>, Out<'py, f64>, Out<'py, f64>, Out<'py, f32>);
+/// What each number in a record's first byte means.
+#[pyfunction]
+pub fn failure_texts() -> Vec<String> {
+    [String::new()].into_iter().chain(Failure::ALL.iter().map(Failure::to_string)).collect()
+}
 
 #[pyclass]
 pub struct Decoder {
     decoder: polarfec::Decoder,
-    /// What a frame costs, at a guess.
-    beliefs: usize,
 }
 
 #[pymethods]
@@ -77,75 +89,68 @@ impl Decoder {
     fn new(options: &DecoderOptions) -> Outcome<Self> {
         let mut decoder = options.builder.clone().build()?;
         options.rnti.map(|rnti| decoder.set_rnti(rnti)).transpose()?;
-        // An adaptive decoder starts with SC, whose batches must stay full.
-        let paths = if options.adaptive { 1 } else { decoder.list_size() };
-        Ok(Self { beliefs: decoder.code().n() * paths, decoder })
+        Ok(Self { decoder })
     }
 
     fn list_size(&self) -> usize {
         self.decoder.list_size()
     }
 
-    fn decode_batch(&mut self, py: Python, soft: Soft, outputs: Outputs) -> Outcome<()> {
-        use polarfec::Decoder as Calls;
-        match soft {
-            Soft::Floats(soft) => self.batch(py, Calls::decode_batch, soft.as_slice()?, outputs),
-            Soft::Bytes(soft) => self.batch(py, Calls::decode_batch_i8, soft.as_slice()?, outputs),
-            Soft::Unsigned(soft) => {
-                self.batch(py, Calls::decode_batch_u8, soft.as_slice()?, outputs)
-            }
+    /// `None` unless `soft` is an array of frames that the library can read as it lies.
+    fn decode<'py>(
+        &mut self,
+        soft: &Bound<'py, PyAny>,
+        has_soft_output: bool,
+        rntis: Option<Vec<i128>>,
+    ) -> Outcome<Option<Decoded<'py>>> {
+        let rntis = rntis.map(|rntis| each_unsigned("an RNTI", rntis)).transpose()?;
+        macro_rules! try_as {
+            ($($type:ty),*) => {$(
+                if let Ok(array) = soft.cast::<PyArrayDyn<$type>>() {
+                    return self.frames(array.readonly(), has_soft_output, rntis.as_deref());
+                }
+            )*};
         }
+        try_as!(f32, i8, u8, i16);
+        Ok(None)
     }
 
-    fn decode(&mut self, py: Python, soft: In<f32>, outputs: Outputs) -> Outcome<()> {
-        let (soft, n) = (soft.as_slice()?, self.decoder.code().n());
-        self.singly(py, outputs, |decoder, i, message| decoder.decode(&soft[row(i, n)], message))
-    }
-
-    fn decode_blind(
+    fn decode_erasures<'py>(
         &mut self,
-        py: Python,
-        soft: In<f32>,
-        rntis: Vec<i128>,
-        mut found: Out<i32>,
-        outputs: Outputs,
-    ) -> Outcome<()> {
-        let (soft, n) = (soft.as_slice()?, self.decoder.code().n());
-        let (rntis, found) = (each_unsigned("an RNTI", rntis)?, found.as_slice_mut()?);
-        self.singly(py, outputs, |decoder, i, message| {
-            let rnti = decoder.decode_blind(&soft[row(i, n)], message, &rntis)?;
-            found[i] = rnti.map_or(-1, i32::from);
-            Ok(if rnti.is_some() { Check::Passed } else { Check::Failed })
+        symbols: PyReadonlyArrayDyn<'py, f32>,
+    ) -> Outcome<Decoded<'py>> {
+        let (values, (n, k)) = (symbols.as_slice()?, self.sizes());
+        let mut signs = vec![0; n];
+        self.singly(&symbols, k, |decoder, i, message| {
+            let frame = &values[row(i, n)];
+            let sign = |value: &f32| i8::from(*value > 0.0) - i8::from(*value < 0.0);
+            signs.iter_mut().zip(frame).for_each(|(to, from)| *to = sign(from));
+            let check = decoder.decode_erasures(&signs, message)?;
+            let nan = frame.iter().position(|value| value.is_nan());
+            nan.map_or(Ok(check), |index| Err(Error::NotANumber { name: "symbols", index }))
         })
     }
 
-    fn decode_erasures(&mut self, py: Python, symbols: In<i8>, outputs: Outputs) -> Outcome<()> {
-        let (symbols, n) = (symbols.as_slice()?, self.decoder.code().n());
-        self.singly(py, outputs, |decoder, i, message| {
-            decoder.decode_erasures(&symbols[row(i, n)], message)
-        })
-    }
-
-    fn decompress(
+    fn decompress<'py>(
         &mut self,
-        py: Python,
-        side: In<f32>,
+        side: PyReadonlyArrayDyn<'py, f32>,
         syndromes: In<u8>,
         disclosed: In<u8>,
-        outputs: Outputs,
-    ) -> Outcome<()> {
-        let (side, syndromes) = (side.as_slice()?, syndromes.as_slice()?);
-        let (disclosed, n) = (disclosed.as_slice()?, self.decoder.code().n());
-        let frames = (side.len() / n).max(1);
-        self.singly(py, outputs, |decoder, i, source| {
+    ) -> Outcome<Decoded<'py>> {
+        let (values, given) = (side.as_slice()?, [syndromes.as_slice()?, disclosed.as_slice()?]);
+        let n = self.sizes().0;
+        self.singly(&side, n, |decoder, i, source| {
             let [syndrome, disclosed] =
-                [syndromes, disclosed].map(|bits| &bits[row(i, bits.len() / frames)]);
-            decoder.decompress_disclosed(&side[row(i, n)], syndrome, disclosed, source)
+                given.map(|bits| &bits[row(i, bits.len() / (values.len() / n))]);
+            decoder.decompress_disclosed(&values[row(i, n)], syndrome, disclosed, source)
         })
     }
 
-    fn path_count(&self) -> usize {
-        self.decoder.path_count()
+    /// Decodes one frame, and returns the number of its paths.
+    fn decode_list(&mut self, py: Python, soft: In<f32>) -> Outcome<usize> {
+        let (soft, decoder) = (soft.as_slice()?, &mut self.decoder);
+        let mut message = vec![0; decoder.code().k()];
+        Ok(py.detach(|| decoder.decode(soft, &mut message).map(|_| decoder.whole_list()))?)
     }
 
     /// Returns whether the path passes, and its probability.
@@ -163,48 +168,82 @@ impl Decoder {
 }
 
 impl Decoder {
-    fn batch<T: Sync>(
+    fn sizes(&self) -> (usize, usize) {
+        (self.decoder.code().n(), self.decoder.code().k())
+    }
+
+    fn frames<'py, T: SoftValue + numpy::Element>(
         &mut self,
-        py: Python,
-        call: BatchCall<T>,
-        soft: &[T],
-        Outputs(mut messages, mut passed, ..): Outputs,
-    ) -> Outcome<()> {
-        let (messages, passed) = (messages.as_slice_mut()?, passed.as_slice_mut()?);
-        let (n, k) = (self.decoder.code().n(), self.decoder.code().k());
-        let mut checks = Vec::new();
-        in_pieces(py, passed.len(), self.beliefs, |piece| {
-            let (start, end) = (piece.start, piece.end);
-            checks.resize(piece.len(), Ok(Check::Failed));
-            let messages = &mut messages[start * k..end * k];
-            call(&mut self.decoder, &soft[start * n..end * n], messages, &mut checks)?;
-            for (frame, check) in piece.zip(checks.drain(..)) {
-                passed[frame] = check.map_err(|error| Failure::in_frame(frame, error))?.passed();
+        soft: PyReadonlyArrayDyn<'py, T>,
+        has_soft_output: bool,
+        rntis: Option<&[u16]>,
+    ) -> Outcome<Option<Decoded<'py>>> {
+        let (n, k) = self.sizes();
+        let fits = soft.shape().last() == Some(&n) && soft.is_c_contiguous();
+        let Some(values) = soft.as_slice().ok().filter(|_| fits) else { return Ok(None) };
+        let llrs = has_soft_output.then(|| PyArrayDyn::zeros(soft.py(), soft.shape(), false));
+        let mut lent = llrs.as_ref().map(|llrs| llrs.readwrite());
+        let mut room = lent.as_mut().map(|llrs| llrs.as_slice_mut()).transpose()?;
+        let (messages, records, _) = self.run(&soft, k, |decoder, piece, messages, reports| {
+            let span = piece.start * n..piece.end * n;
+            let mut frames = Frames::new(&values[span.clone()], messages).count_corrections(true);
+            if let Some(rntis) = rntis {
+                frames = frames.rntis(rntis);
+            }
+            if let Some(room) = &mut room {
+                frames = frames.soft_output(&mut room[span]);
+            }
+            Ok(decoder.decode_frames(frames, reports)?)
+        })?;
+        Ok(Some((messages, records, llrs)))
+    }
+
+    /// Makes `call` for frame after frame. A NaN fails its frame, as in a batch.
+    fn singly<'py>(
+        &mut self,
+        input: &PyReadonlyArrayDyn<'py, f32>,
+        len: usize,
+        mut call: impl FnMut(&mut polarfec::Decoder, usize, &mut [u8]) -> polarfec::Result<Check> + Send,
+    ) -> Outcome<Decoded<'py>> {
+        self.run(input, len, |decoder, piece, bits, reports| {
+            for (at, (frame, report)) in piece.zip(reports).enumerate() {
+                report.failure = match call(decoder, frame, &mut bits[row(at, len)]) {
+                    Ok(_) => decoder.failure(),
+                    Err(Error::NotANumber { .. }) => Some(Failure::NotANumber),
+                    Err(error) => return Err(run::Failure::in_frame(frame, error)),
+                };
+                (report.confidence, report.evidence) =
+                    (decoder.confidence().ok(), decoder.evidence().ok());
             }
             Ok(())
         })
     }
 
-    /// Decodes frame after frame, and asks how sure the decoder is of each, if that is wanted.
-    fn singly(
+    /// Has `job` fill in `len` bits and a report for each frame of `input`, a piece at a time.
+    fn run<'py, T: numpy::Element>(
         &mut self,
-        py: Python,
-        Outputs(mut bits, mut passed, mut confidence, mut evidence, mut llrs): Outputs,
-        mut call: impl FnMut(&mut polarfec::Decoder, usize, &mut [u8]) -> polarfec::Result<Check> + Send,
-    ) -> Outcome<()> {
-        let (bits, passed) = (bits.as_slice_mut()?, passed.as_slice_mut()?);
-        let (confidence, evidence) = (confidence.as_slice_mut()?, evidence.as_slice_mut()?);
-        let (llrs, decoder) = (llrs.as_slice_mut()?, &mut self.decoder);
-        let (n, len) = (decoder.code().n(), bits.len() / passed.len().max(1));
-        each_frame(py, passed.len(), n * decoder.list_size(), |i| {
-            passed[i] = call(decoder, i, &mut bits[row(i, len)])?.passed();
-            if !confidence.is_empty() {
-                (confidence[i], evidence[i]) = (decoder.confidence()?, decoder.evidence()?);
-            }
-            if !llrs.is_empty() {
-                decoder.soft_output(&mut llrs[row(i, n)])?;
-            }
-            Ok(())
-        })
+        input: &PyReadonlyArrayDyn<'py, T>,
+        len: usize,
+        mut job: impl FnMut(
+            &mut polarfec::Decoder,
+            Range<usize>,
+            &mut [u8],
+            &mut [Report],
+        ) -> Outcome<()>
+        + Send,
+    ) -> Outcome<Decoded<'py>> {
+        let (py, n, decoder) = (input.py(), self.sizes().0, &mut self.decoder);
+        let mut shape = input.shape().to_vec();
+        shape.last_mut().into_iter().for_each(|last| *last = len);
+        let array = PyArrayDyn::zeros(py, shape, false);
+        let (mut lent, mut reports) = (array.readwrite(), vec![Report::default(); input.len() / n]);
+        let bits = lent.as_slice_mut()?;
+        // An adaptive decoder starts with SC, whose batches must stay full.
+        let paths = if decoder.is_adaptive() { 1 } else { decoder.list_size() };
+        in_pieces(py, reports.len(), n * paths, |piece| {
+            let bits = &mut bits[piece.start * len..piece.end * len];
+            job(decoder, piece.clone(), bits, &mut reports[piece])
+        })?;
+        Ok((array, records(py, &reports)?, None))
     }
 }

@@ -2,8 +2,10 @@
 //! The Python files beside this crate see to shapes, types, locks and pickling.
 
 mod arguments;
+mod broadcast;
 mod code;
 mod decoder;
+mod packet;
 mod run;
 mod symbols;
 
@@ -15,9 +17,11 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
+        broadcast::{broadcast_from_payload, broadcast_to_payload},
         code::{Code, Design},
-        decoder::{Decoder, DecoderOptions},
-        symbols::{SymbolDecoder, SymbolFormat},
+        decoder::{Decoder, DecoderOptions, failure_texts},
+        packet::{Assembler, packet_frames, packet_unwrap, packet_wrap},
+        symbols::{SymbolDecoder, SymbolFormat, SymbolReceiver},
     };
 
     #[pymodule_export]

@@ -60,13 +60,15 @@ pub fn in_pieces(
     let mut done = 0;
     while done < count {
         py.detach(|| {
-            let start = Instant::now();
-            while done < count && start.elapsed() < PATIENCE {
+            let mut start = None;
+            loop {
                 let end = count.min(done + step);
                 job(done..end)?;
                 done = end;
+                if done == count || start.get_or_insert_with(Instant::now).elapsed() >= PATIENCE {
+                    return Outcome::Ok(());
+                }
             }
-            Outcome::Ok(())
         })?;
         py.check_signals()?;
     }

@@ -16,6 +16,11 @@ pub(crate) enum Format {
 
 impl Format {
     #[inline(always)]
+    pub(crate) fn packed_if(packed: bool) -> Self {
+        if packed { Self::Packed } else { Self::Bytes }
+    }
+
+    #[inline(always)]
     pub(crate) fn bytes_for(self, bits: usize) -> usize {
         match self {
             Self::Bytes => bits,

@@ -1,8 +1,7 @@
 //! How sure the decoder is of a frame, and of each of its bits.
 
-use super::paths::Decoded;
 use super::search::Search;
-use super::{Check, Decoder};
+use super::{Decoded, Decoder, Failure};
 use crate::bits::Bits;
 use crate::error::check_length;
 use crate::simd::FloatMode;
@@ -15,21 +14,31 @@ const LEAST_PROBABILITY: f32 = 1e-26;
 pub(super) struct Certainty {
     min_confidence: f64,
     min_evidence: Option<f64>,
+    is_extrinsic: bool,
     confidence: f64,
     evidence: f64,
     /// For each position of a block, the probabilities of 0 and of 1.
     posteriors: Vec<[f32; 2]>,
     word: Bits,
+    /// Whether `word` is the only path. It is then kept, as reading the paths may run a longer list.
+    is_single: bool,
     /// The soft output of a first segment, whose list the second one overwrites.
     first_llrs: Vec<f32>,
 }
 
 impl Certainty {
-    pub(super) fn new(code: &Code, min_confidence: f64, min_evidence: Option<f64>) -> Result<Self> {
+    pub(super) fn new(
+        code: &Code,
+        min_confidence: f64,
+        min_evidence: Option<f64>,
+        is_extrinsic: bool,
+    ) -> Result<Self> {
         let earlier = (code.framing().segments - 1) * code.segment_n();
         Ok(Self {
             min_confidence,
             min_evidence,
+            is_extrinsic,
+            is_single: false,
             confidence: 0.0,
             evidence: 0.0,
             posteriors: memory::filled(code.block().len(), [0.0; 2])?,
@@ -45,6 +54,10 @@ impl Certainty {
         }
         self.confidence *= search.odds.confidence();
         self.evidence += search.odds.evidence();
+        self.is_single = search.paths() == 1;
+        if self.is_single {
+            search.path_without_offset(0, &mut self.word);
+        }
         if segment + 1 < code.framing().segments {
             let mut llrs = std::mem::take(&mut self.first_llrs);
             self.write_llrs(code, search, code.block().offset.as_ref(), &mut llrs);
@@ -52,13 +65,14 @@ impl Certainty {
         }
     }
 
-    /// Ends a frame whose checks gave `check`, and fails it if it is not sure enough.
-    pub(super) fn judge(&mut self, check: Check) -> Check {
-        if !check.passed() {
+    /// Ends a frame whose checks gave `failure`, and fails it if it is not sure enough.
+    pub(super) fn judge(&mut self, failure: Option<Failure>) -> Option<Failure> {
+        if failure.is_some() {
             self.confidence = 0.0;
         }
         let is_evident = self.min_evidence.is_none_or(|least| self.evidence >= least);
-        Check::of(check.passed() && self.confidence >= self.min_confidence && is_evident)
+        let is_sure = self.confidence >= self.min_confidence && is_evident;
+        failure.or((!is_sure).then_some(Failure::Unsure))
     }
 
     /// Each path that passes votes with its probability, and the dropped ones vote as the input did.
@@ -71,15 +85,26 @@ impl Certainty {
     ) {
         let _mode = FloatMode::standard();
         let dropped = search.odds.dropped() as f32 / 2.0;
-        for (posterior, theta) in self.posteriors.iter_mut().zip(search.thetas()) {
-            *posterior = [dropped * (1.0 + theta), dropped * (1.0 - theta)];
+        // Twice the input's probability of each bit. An extrinsic vote is divided by it.
+        let priors = |theta: f32| [1.0 + theta, 1.0 - theta];
+        for (posterior, &theta) in self.posteriors.iter_mut().zip(search.thetas()) {
+            *posterior =
+                if self.is_extrinsic { [0.0; 2] } else { priors(theta).map(|p| dropped * p) };
         }
         for (rank, probability) in search.odds.paths() {
-            search.path_without_offset(rank, &mut self.word);
+            if !self.is_single {
+                search.path_without_offset(rank, &mut self.word);
+            }
             for (posteriors, word) in self.posteriors.chunks_mut(64).zip(self.word.words()) {
                 for (bit, posterior) in posteriors.iter_mut().enumerate() {
                     posterior[(word >> bit & 1) as usize] += probability as f32;
                 }
+            }
+        }
+        if self.is_extrinsic {
+            for (votes, &theta) in self.posteriors.iter_mut().zip(search.thetas()) {
+                *votes =
+                    [0, 1].map(|bit| dropped + votes[bit] / priors(theta)[bit].max(f32::EPSILON));
             }
         }
         for (index, llr) in llrs.iter_mut().enumerate() {
@@ -126,7 +151,8 @@ impl Decoder {
     }
 
     /// Writes an LLR for each of the `n` bits of the last frame, with the sign of the input and
-    /// within about ±60. They include the input: less its true LLRs they are extrinsic.
+    /// within about ±60. They include the input, unless the decoder is
+    /// [`extrinsic`](super::DecoderBuilder::extrinsic).
     ///
     /// # Errors
     ///
@@ -142,6 +168,11 @@ impl Decoder {
         let sign = if search.loader.positive_is_one { 1.0 } else { -1.0 };
         padding.fill(sign * LEAST_PROBABILITY.ln());
         Ok(())
+    }
+
+    /// Fails unless it keeps its confidence.
+    pub(super) fn check_confidence(&self) -> Result<()> {
+        current(self.certainty.as_ref(), Decoded::Frame).map(drop)
     }
 }
 

@@ -3,23 +3,25 @@
 //! An adaptive decoder climbs while a longer list is worth its cost. So the longer the next list
 //! is, the more doubt it takes to try it, and the more evidence that a codeword was sent at all.
 
+use super::checks::Checks;
 use super::odds::Odds;
-use super::search::Problem;
 use super::soft::Soft;
-use crate::BackEnd;
+use crate::{BackEnd, Code};
 
 /// For each path of the next list, the chance that the right path was dropped which is let go.
 const DOUBT_PER_PATH: f64 = 4e-6;
 /// For each path of the next list, the least odds that a codeword was sent, as log₂.
 const EVIDENCE_PER_PATH: f64 = -22.0;
 /// The shortest list after SC, since a shorter one is hardly faster. No ladder gives up before it.
-const FIRST_LIST: usize = 8;
+pub(super) const FIRST_LIST: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Ladder {
     pub(super) back_end: BackEnd,
     pub(super) list_size: usize,
     pub(super) adaptive: bool,
+    /// Whether the caller named no list, and so is owed all that a list of [`FIRST_LIST`] gives.
+    pub(super) is_default: bool,
     /// Whether weights are probabilities, as they are on θ.
     pub(super) is_exact: bool,
     /// Whether the caller wants the odds of every block.
@@ -35,32 +37,17 @@ pub(super) struct Rung {
     pub(super) is_tallied: bool,
 }
 
-/// How hard it is for a wrong path to pass.
-#[derive(Clone, Copy)]
-pub(super) struct Checks {
-    /// −log₂ of its chance to pass the CRC.
-    pub(super) crc_bits: f64,
-    pub(super) has_crc: bool,
-    /// The caller's check, which is trusted.
-    pub(super) has_outer: bool,
-}
-
-impl Checks {
-    pub(super) fn crc(width: usize) -> Self {
-        Self { crc_bits: width as f64, has_crc: width > 0, has_outer: false }
-    }
-
-    pub(super) fn can_fail(self) -> bool {
-        self.has_crc || self.has_outer
-    }
-}
-
 impl Ladder {
     pub(super) fn first(self, checks: Checks) -> Rung {
         if !self.adaptive || self.list_size == 1 || !(self.is_exact || checks.can_fail()) {
             return Rung { size: self.list_size, is_tallied: self.confidence };
         }
         Rung { size: 1, is_tallied: self.confidence || !self.trusts(checks) }
+    }
+
+    /// SC, even where the ladder does not start with it.
+    pub(super) fn sc(self) -> Rung {
+        Rung { size: 1, is_tallied: self.confidence }
     }
 
     /// The size of the list after one of `size`.
@@ -85,21 +72,28 @@ impl Ladder {
     }
 
     /// Whether an attempt that left these odds should be followed by a list of `next`.
-    pub(super) fn climbs(self, problem: Problem, odds: &Odds, passed: bool, next: usize) -> bool {
-        let is_sure = self.trusts(problem.checks) || odds.dropped() <= DOUBT_PER_PATH * next as f64;
+    pub(super) fn climbs(
+        self,
+        (code, soft, checks): (&Code, Soft, Checks),
+        odds: &Odds,
+        passed: bool,
+        next: usize,
+    ) -> bool {
+        let is_sure = self.trusts(checks) || odds.dropped() <= DOUBT_PER_PATH * next as f64;
         let could_be_surer = odds.confidence() < self.min_confidence
             && odds.confidence() >= self.min_confidence * (1.0 - odds.dropped());
-        (!(passed && is_sure) || could_be_surer) && !self.is_noise(problem, odds.evidence(), next)
+        (!(passed && is_sure) || could_be_surer)
+            && !self.is_noise(code, soft, odds.evidence(), next)
     }
 
     /// A frame that a longer list would save can have as little evidence as noise, above all when its
     /// scale is too large. So its magnitudes must look like noise too. Where they would show even the
     /// weakest signal that the code can take, it is enough that the evidence does not speak for one.
-    fn is_noise(self, problem: Problem, evidence: f64, next: usize) -> bool {
-        let n = problem.soft.len() as f64;
-        let rate = problem.code.framing().data_len() as f64 / n;
+    fn is_noise(self, code: &Code, soft: Soft, evidence: f64, next: usize) -> bool {
+        let n = soft.len() as f64;
+        let rate = code.framing().data_len() as f64 / n;
         let magnitudes_tell = n * rate.powi(4) >= 50.0;
         let least = if magnitudes_tell { 3.0 } else { EVIDENCE_PER_PATH + (next as f64).log2() };
-        next > FIRST_LIST && evidence < least && problem.soft.is_shaped_like_noise(self.back_end)
+        next > FIRST_LIST && evidence < least && soft.is_shaped_like_noise(self.back_end)
     }
 }

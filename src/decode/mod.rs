@@ -2,7 +2,9 @@
 
 mod arithmetic;
 mod batch;
+mod checks;
 mod confidence;
+mod coset;
 mod erasure;
 mod integer_list;
 mod ladder;
@@ -13,6 +15,7 @@ mod paths;
 mod plan;
 mod reader;
 pub mod reference;
+mod report;
 mod sc;
 mod search;
 mod sieve;
@@ -20,42 +23,23 @@ mod soft;
 mod source;
 
 use batch::Batch;
+pub use batch::Frames;
+pub(crate) use checks::{OuterCheck, Test};
 use confidence::Certainty;
+use coset::Coset;
 use erasure::Erasures;
-use ladder::Checks;
 pub use options::{Arithmetic, DecoderBuilder, Input, MAX_LIST_BELIEFS};
-use paths::Decoded;
 pub use paths::Path;
 use reader::Reader;
+pub use report::{Check, Failure, Report};
 use search::{HasNan, Offer, Problem, Search, Start};
 use sieve::Sieve;
 pub(crate) use soft::Soft;
-use source::Coset;
+pub use soft::{SoftType, SoftValue};
 
-use crate::bits::{Format, Sink};
+use crate::bits::{Bits, Format, Sink};
 use crate::error::check_length;
 use crate::{Code, Error, Result};
-
-/// Whether a decoded frame can be trusted. Either way the best guess is written.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[must_use]
-pub enum Check {
-    /// The frame passed its checks, or has none.
-    Passed,
-    /// No path passed, or the frame is silent or less sure than the decoder demands.
-    Failed,
-}
-
-impl Check {
-    /// Whether this is [`Passed`](Self::Passed).
-    pub fn passed(self) -> bool {
-        self == Self::Passed
-    }
-
-    fn of(passed: bool) -> Self {
-        if passed { Self::Passed } else { Self::Failed }
-    }
-}
 
 /// Decodes frames of one code. Once built it allocates nothing.
 ///
@@ -83,31 +67,27 @@ pub struct Decoder {
     erasures: Erasures,
     certainty: Option<Certainty>,
     decoded: Decoded,
+    failure: Option<Failure>,
 }
 
-/// A caller's check of a codeword.
-pub(crate) type OuterCheck<'a> = &'a mut dyn FnMut(&[u8]) -> bool;
-
-/// What a path must pass.
-pub(crate) enum Test<'a> {
-    /// The CRC, under the decoder's own mask.
-    Crc,
-    /// The CRC under any of these RNTIs.
-    Rntis(&'a [u16]),
-    /// The CRC, and then the caller's check of the codeword.
-    Outer(OuterCheck<'a>),
+/// What the paths in the kernels' memory are about.
+#[derive(Clone, Copy)]
+enum Decoded {
+    Nothing,
+    Frame,
+    /// The last of a frame's segments.
+    Segment,
+    Source {
+        crc: u32,
+    },
 }
 
-impl Test<'_> {
-    fn checks(&self, code: &Code) -> Checks {
-        let crc = Checks::crc(code.framing().crc_width());
+impl Decoded {
+    /// The transform of its frozen values.
+    fn offset<'a>(self, code: &'a Code, coset: &'a Coset) -> Option<&'a Bits> {
         match self {
-            Self::Crc => crc,
-            Self::Rntis(rntis) => {
-                let tries = rntis.len().clamp(1, 1 << 16) as f64;
-                Checks { crc_bits: crc.crc_bits - tries.log2(), ..crc }
-            }
-            Self::Outer(_) => Checks { has_outer: true, ..crc },
+            Self::Source { .. } => Some(&coset.offset),
+            _ => code.block().offset.as_ref(),
         }
     }
 }
@@ -136,6 +116,7 @@ impl Decoder {
             coset: Coset::new(&code)?,
             erasures: Erasures::new(&code)?,
             decoded: Decoded::Nothing,
+            failure: None,
             search,
             code,
         })
@@ -149,6 +130,16 @@ impl Decoder {
     /// The largest number of paths that it keeps.
     pub fn list_size(&self) -> usize {
         self.search.ladder.list_size
+    }
+
+    /// Whether it tries SC and shorter lists first.
+    pub fn is_adaptive(&self) -> bool {
+        self.search.ladder.adaptive
+    }
+
+    /// Why the last call for a single frame or source gave [`Check::Failed`].
+    pub fn failure(&self) -> Option<Failure> {
+        self.failure
     }
 
     /// Sets the RNTI that masks the CRC of a 5G DCI code. It starts as 0.
@@ -219,8 +210,7 @@ impl Decoder {
     ) -> Result<Option<u16>> {
         self.code.framing().rnti_mask(0)?;
         let check = self.decode_as(Format::Bytes, soft, message, Test::Rntis(rntis))?;
-        let mask = self.reader.read(&self.code, &self.search.codeword, 0);
-        Ok(self.code.framing().rnti_of_mask(mask).filter(|_| check.passed()))
+        Ok(self.code.framing().rnti_of_mask(self.reader.mask).filter(|_| check.passed()))
     }
 
     pub(crate) fn decode_as(
@@ -235,60 +225,83 @@ impl Decoder {
         }
         check_length("soft", soft.len(), self.code.n())?;
         let sink = Sink::new("message", message, format, self.code.k())?;
-        self.decode_frame(soft, None, test, sink)
+        let start = Start::Whole(self.search.ladder.first(test.checks(&self.code)));
+        self.coset.disclose(&self.code, 0, &mut self.search);
+        let failure = self.decode_frame(soft, start, test);
+        let check = self.conclude("soft", soft, failure)?;
+        self.reader.write_message(sink);
+        Ok(check)
     }
 
-    /// Without a `start` it goes up the whole ladder.
-    fn decode_frame(
+    /// Ends a call for a single frame or source.
+    fn conclude(
+        &mut self,
+        name: &'static str,
+        soft: Soft,
+        failure: Option<Failure>,
+    ) -> Result<Check> {
+        self.failure = self.search.loader.judge(soft, failure);
+        match (self.failure, &mut self.certainty) {
+            (Some(Failure::NotANumber), _) => return Err(soft.nan_error(name)),
+            (Some(Failure::HardBits), Some(certainty)) => _ = certainty.judge(self.failure),
+            _ => {}
+        }
+        Ok(Check::of(self.failure.is_none()))
+    }
+
+    /// Leaves the best guess in the reader, unless the frame has a NaN.
+    fn decode_frame(&mut self, soft: Soft, start: Start, test: Test) -> Option<Failure> {
+        self.decoded = Decoded::Nothing;
+        let Ok(failure) = self.search_segments(soft, start, test) else {
+            return Some(Failure::NotANumber);
+        };
+        let is_whole = self.code.framing().segments == 1;
+        self.decoded = if is_whole { Decoded::Frame } else { Decoded::Segment };
+        let failure = failure.or_else(|| self.yield_to_another_rnti().then_some(Failure::Check));
+        self.certainty.as_mut().map_or(failure, |certainty| certainty.judge(failure))
+    }
+
+    fn search_segments(
         &mut self,
         soft: Soft,
-        start: Option<Start>,
+        start: Start,
         mut test: Test,
-        sink: Sink,
-    ) -> Result<Check> {
-        self.decoded = Decoded::Nothing;
-        self.coset.disclose(&self.code, 0, &mut self.search.plan);
+    ) -> std::result::Result<Option<Failure>, HasNan> {
         let Self { code, search, reader, sieve, certainty, .. } = self;
         let (framing, segment_n) = (code.framing(), code.segment_n());
-        if soft.part(segment_n * framing.segments, code.n() % framing.segments).has_nan() {
-            return Err(soft.nan_error("soft"));
+        let left_over = soft.part(segment_n * framing.segments, code.n() % framing.segments);
+        if left_over.has_nan() && !search.loader.nan_is_unknown {
+            return Err(HasNan);
         }
         sieve.weave_if_wanted(code, reader, &mut search.codeword);
         let checks = test.checks(code);
-        let start = start.unwrap_or(Start::At(search.ladder.first(checks)));
         let (free, offset) = (&code.block().free, code.block().offset.as_ref());
-        let mut passed = true;
+        let mut failure = None;
         for segment in 0..framing.segments {
             let part = soft.part(segment * segment_n, segment_n);
             let problem =
                 Problem { code, soft: part, free, offset, checks, sieve: Some(sieve), start };
-            let check = search.run(problem, &mut |x, offer| {
+            let found = search.run(problem, &mut |x, offer| {
                 let mask = reader.read(code, x, segment);
-                match &mut test {
-                    Test::Rntis(rntis) => {
-                        framing.rnti_of_mask(mask).is_some_and(|rnti| rntis.contains(&rnti))
+                test.takes(code, mask, reader.framer.crc_mask)
+                    && match &mut test {
+                        Test::Outer(check) if offer == Offer::ToChoose => {
+                            reader.resend(code, x);
+                            check(reader.frame_bytes())
+                        }
+                        _ => true,
                     }
-                    _ if mask != reader.framer.crc_mask => false,
-                    Test::Outer(check) if offer == Offer::ToChoose => {
-                        reader.resend(code, x);
-                        check(reader.frame_bytes())
-                    }
-                    _ => true,
-                }
-            });
-            if !check.map_err(|HasNan| soft.nan_error("soft"))?.passed() {
+            })?;
+            if found.is_some() {
                 reader.read(code, &search.codeword, segment);
-                passed = false;
+                failure = found;
             }
             if let Some(certainty) = certainty {
                 certainty.add_segment(code, search, segment);
             }
         }
-        sieve.is_wanted = !passed || search.rank > 0 || certainty.is_some();
-        self.decoded = if framing.segments == 1 { Decoded::Frame } else { Decoded::Segment };
-        let check = Check::of(passed & !self.yield_to_another_rnti());
-        self.reader.write_message(sink);
-        Ok(self.certainty.as_mut().map_or(check, |certainty| certainty.judge(check)))
+        sieve.is_wanted = failure.is_some() || search.rank > 0 || certainty.is_some();
+        Ok(failure)
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the weights of a list on θ say about a block: how its probability is shared between the
 //! paths that pass the CRC and all that the list dropped (Yuan, Duffy and Médard, arXiv:2410.15071).
 
-use super::ladder::Checks;
+use super::checks::Checks;
 use super::list::List;
 use crate::simd::FloatMode;
 use crate::{Result, memory};

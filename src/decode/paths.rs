@@ -1,36 +1,13 @@
 //! The whole list, after a frame has been decoded.
 
 use super::soft::Frame;
-use super::source::Coset;
-use super::{Check, Decoder};
-use crate::bits::{Bits, Format, Sink};
-use crate::{Code, Error, Result};
+use super::{Check, Decoded, Decoder};
+use crate::bits::{Format, Sink};
+use crate::{Error, Result};
 
 /// How much likelier than the chosen path the best must be for its RNTI to count. Lower odds lose
 /// frames whose only errors are in the RNTI, and higher ones take more frames that are for others.
 const RNTI_ODDS: f64 = 256.0;
-
-/// What the paths in the kernels' memory are about.
-#[derive(Clone, Copy)]
-pub(super) enum Decoded {
-    Nothing,
-    Frame,
-    /// The last of a frame's segments.
-    Segment,
-    Source {
-        crc: u32,
-    },
-}
-
-impl Decoded {
-    /// The transform of its frozen values.
-    pub(super) fn offset<'a>(self, code: &'a Code, coset: &'a Coset) -> Option<&'a Bits> {
-        match self {
-            Self::Source { .. } => Some(&coset.offset),
-            _ => code.block().offset.as_ref(),
-        }
-    }
-}
 
 /// One path of a decoder's list.
 #[derive(Debug)]
@@ -44,13 +21,26 @@ pub struct Path<'a> {
 impl Decoder {
     /// The number of paths that survived the last frame or source.
     ///
-    /// It is 0 after a NaN, a batch or erasures, and for a 5G code of two segments. An adaptive
-    /// decoder has the list with which it stopped.
-    pub fn path_count(&self) -> usize {
-        match self.decoded {
-            Decoded::Nothing | Decoded::Segment => 0,
-            _ => self.search.paths(),
+    /// It is 0 after a NaN, a batch or erasures, and for a 5G code of two segments. A decoder that
+    /// was made adaptive has the list with which it stopped. The default one runs its list of 8 now,
+    /// if SC was enough for the frame.
+    pub fn whole_list(&mut self) -> usize {
+        let Self { code, search, coset, decoded, .. } = self;
+        if let Decoded::Nothing | Decoded::Segment = decoded {
+            return 0;
         }
+        search.widen(code, coset.free(code), decoded.offset(code, coset));
+        search.paths()
+    }
+
+    /// The size of the list with which the last frame or source ended.
+    pub fn path_count(&self) -> usize {
+        if let Decoded::Nothing | Decoded::Segment = self.decoded { 0 } else { self.search.paths() }
+    }
+
+    /// The same.
+    pub fn last_list_size(&self) -> usize {
+        self.path_count()
     }
 
     /// A surviving path, where `rank` 0 is the likeliest.
@@ -69,7 +59,7 @@ impl Decoder {
     ///
     /// Unless `rank` is below [`path_count`](Self::path_count).
     pub fn path(&mut self, rank: usize) -> Result<Path<'_>> {
-        match self.path_count().checked_sub(1) {
+        match self.whole_list().checked_sub(1) {
             Some(last) => crate::error::check_limit("rank", rank, last)?,
             None => {
                 return Err(Error::Unsupported("no list: the last call decoded no single block"));

@@ -8,11 +8,13 @@ use crate::{BackEnd, Code, Result, memory};
 pub(super) struct Reader {
     back_end: BackEnd,
     pub(super) framer: Framer,
+    /// What the CRC of the last block implied.
+    pub(super) mask: u32,
     u: Bits,
     /// The bits sent for a block, or the source.
     pub(super) frame: Bits,
     /// The same with a byte for each bit, for a caller's check.
-    frame_bytes: Vec<u8>,
+    pub(super) frame_bytes: Vec<u8>,
 }
 
 impl Reader {
@@ -20,6 +22,7 @@ impl Reader {
         Ok(Self {
             back_end,
             framer: Framer::new(code)?,
+            mask: 0,
             u: Bits::zeros(code.block().len())?,
             frame: Bits::zeros(code.n())?,
             frame_bytes: memory::filled(code.n(), 0)?,
@@ -40,7 +43,8 @@ impl Reader {
             block.precoder.undo(&mut self.u);
         }
         self.framer.data.extract::<V>(if block.systematic { x } else { &self.u }, &block.free);
-        self.framer.unwrap::<V>(code.framing(), segment)
+        self.mask = self.framer.unwrap::<V>(code.framing(), segment);
+        self.mask
     }
 
     /// Puts in `frame` what is sent for block `x`.

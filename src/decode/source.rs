@@ -1,46 +1,13 @@
 //! Source coding: the syndrome is the frozen values of this one frame.
 
-use super::ladder::Checks;
-use super::paths::Decoded;
-use super::plan::Plan;
-use super::search::{HasNan, Offer, Problem, Start};
+use super::checks::Checks;
+use super::search::{Offer, Problem, Start};
 use super::soft::Soft;
-use super::{Check, Decoder, OuterCheck};
-use crate::bits::{Bits, Format, Sink, Source, check_bits};
+use super::{Check, Decoded, Decoder, Failure, OuterCheck};
+use crate::Result;
+use crate::bits::{Format, Sink, Source, check_bits};
 use crate::error::check_length;
 use crate::simd::vectorized;
-use crate::{Code, Result};
-
-/// The words that have a given syndrome.
-pub(super) struct Coset {
-    syndrome: Bits,
-    /// One of the words.
-    pub(super) offset: Bits,
-    /// The free positions, less those that the plan takes as disclosed.
-    free: Bits,
-    disclosed: usize,
-}
-
-impl Coset {
-    pub(super) fn new(code: &Code) -> Result<Self> {
-        let len = code.block().len();
-        let syndrome = Bits::zeros(code.n() - code.k())?;
-        Ok(Self { syndrome, offset: Bits::zeros(len)?, free: Bits::zeros(len)?, disclosed: 0 })
-    }
-
-    /// Makes `plan` take the `count` least reliable free positions as frozen.
-    #[inline]
-    pub(super) fn disclose(&mut self, code: &Code, count: usize, plan: &mut Plan) {
-        if count != self.disclosed {
-            self.free.words_mut().copy_from_slice(code.block().free.words());
-            for &position in &code.block().weakest_first[..count] {
-                self.free.set(position as usize, false);
-            }
-            plan.set_free(&self.free);
-            self.disclosed = count;
-        }
-    }
-}
 
 impl Decoder {
     /// Recovers `n` source bits from their syndrome, which
@@ -108,9 +75,9 @@ impl Decoder {
         let Self { code, search, reader, coset, certainty, .. } = self;
         let checks =
             Checks { has_outer: outer.is_some(), ..Checks::crc(code.framing().crc_width()) };
-        let free = if disclosed.is_empty() { &code.block().free } else { &coset.free };
-        let (offset, start) = (Some(&coset.offset), Start::At(search.ladder.first(checks)));
-        let check = search.run(
+        let free = coset.free(code);
+        let (offset, start) = (Some(&coset.offset), Start::Whole(search.ladder.first(checks)));
+        let found = search.run(
             Problem { code, soft, free, offset, checks, sieve: None, start },
             &mut |x, offer| {
                 reader.resend(code, x);
@@ -119,14 +86,17 @@ impl Decoder {
                     && outer.is_none_or(|check| check(reader.frame_bytes()))
             },
         );
-        let check = check.map_err(|HasNan| soft.nan_error("side"))?;
+        let Ok(mut failure) = found else {
+            return self.conclude("side", soft, Some(Failure::NotANumber));
+        };
         reader.resend(code, &search.codeword);
         reader.write_frame(sink);
         self.decoded = Decoded::Source { crc };
-        Ok(certainty.as_mut().map_or(check, |certainty| {
+        if let Some(certainty) = certainty {
             certainty.add_segment(code, search, 0);
-            certainty.judge(check)
-        }))
+            failure = certainty.judge(failure);
+        }
+        self.conclude("side", soft, failure)
     }
 
     /// Sets up the coset and the plan, and returns the source's CRC.
@@ -143,7 +113,7 @@ impl Decoder {
             Ok(())
         })?;
         self.decoded = Decoded::Nothing;
-        coset.disclose(&self.code, disclosed.len(), &mut self.search.plan);
+        coset.disclose(&self.code, disclosed.len(), &mut self.search);
         let width = self.code.framing().crc_width();
         Ok(coset.syndrome.field(coset.syndrome.len() - width, width) as u32)
     }

@@ -8,6 +8,7 @@ mod bhattacharyya;
 mod channel;
 mod gaussian;
 mod matched;
+mod method;
 mod nr;
 mod rate_matching;
 mod reed_muller;
@@ -19,6 +20,7 @@ pub use channel::Channel;
 pub(crate) use channel::tests::expectation;
 pub(crate) use channel::threshold_snr;
 pub use matched::MatchedDesign;
+pub use method::{ChannelModel, DesignMethod};
 pub(crate) use nr::NR_ORDER;
 pub use rate_matching::RateMatching;
 

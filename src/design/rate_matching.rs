@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::names::named;
+
 /// How a code whose length is no power of two leaves out bits of the next longer block. At a power
 /// of two all three are the same.
 ///
@@ -18,6 +20,8 @@ pub enum RateMatching {
     /// Leave out the first bits, of which the receiver knows nothing.
     Puncture,
 }
+
+named!(RateMatching, "rate_matching", { Auto => "auto", Shorten => "shorten", Puncture => "puncture", });
 
 impl RateMatching {
     /// `Shorten` or `Puncture`: what this means for a code of length `n` with `unfrozen` positions

@@ -5,8 +5,9 @@ mod systematic;
 
 use crate::bits::{Bits, Format, Sink, Source};
 use crate::code::Framer;
+use crate::error::check_length;
 use crate::simd::{Vector, vectorized};
-use crate::{BackEnd, Code, Result};
+use crate::{BackEnd, Check, Code, Result};
 
 /// Encodes frames of one code. After [`new`](Self::new) it allocates nothing.
 ///
@@ -93,15 +94,69 @@ impl Encoder {
         self.encode_as(Format::Packed, message, codeword)
     }
 
+    /// Encodes one frame for each element of `each`, from and to buffers that hold them back to back,
+    /// as [`encode`](Self::encode) or [`encode_packed`](Self::encode_packed) does. A byte that is
+    /// neither 0 nor 1 fails its own frame, whose codeword becomes zeros, and no other.
+    ///
+    /// # Errors
+    ///
+    /// If a length is wrong.
+    pub fn encode_frames(
+        &mut self,
+        messages: &[u8],
+        codewords: &mut [u8],
+        packed: bool,
+        each: &mut [Check],
+    ) -> Result<()> {
+        let (format, count) = (Format::packed_if(packed), each.len());
+        self.encode_each(format, messages, codewords, count, |index, result| {
+            each[index] = Check::of(result.is_ok())
+        })
+    }
+
+    pub(crate) fn encode_each(
+        &mut self,
+        format: Format,
+        messages: &[u8],
+        codewords: &mut [u8],
+        count: usize,
+        mut deliver: impl FnMut(usize, Result<()>),
+    ) -> Result<()> {
+        let (k, n) = (format.bytes_for(self.code.k()), format.bytes_for(self.code.n()));
+        check_length("messages", messages.len(), count.saturating_mul(k))?;
+        check_length("codewords", codewords.len(), count.saturating_mul(n))?;
+        for (index, codeword) in codewords.chunks_exact_mut(n).enumerate() {
+            let result = self.encode_as(format, &messages[index * k..][..k], codeword);
+            deliver(index, result.inspect_err(|_| codeword.fill(0)));
+        }
+        Ok(())
+    }
+
+    /// Encodes a message that a decoder has written, under the mask that it passed with, into bytes.
+    pub(crate) fn encode_again(&mut self, from: Format, message: &[u8], mask: u32, to: &mut [u8]) {
+        self.framer.crc_mask = mask;
+        let result = self.encode_between([from, Format::Bytes], message, to);
+        debug_assert!(result.is_ok());
+    }
+
     pub(crate) fn encode_as(
         &mut self,
         format: Format,
         message: &[u8],
         codeword: &mut [u8],
     ) -> Result<()> {
+        self.encode_between([format; 2], message, codeword)
+    }
+
+    fn encode_between(
+        &mut self,
+        [from, to]: [Format; 2],
+        message: &[u8],
+        codeword: &mut [u8],
+    ) -> Result<()> {
         vectorized!(self.back_end, |V| {
-            Source::new("message", message, format).read::<V>(&mut self.framer.message)?;
-            let sink = Sink::new("codeword", codeword, format, self.code.n())?;
+            Source::new("message", message, from).read::<V>(&mut self.framer.message)?;
+            let sink = Sink::new("codeword", codeword, to, self.code.n())?;
             for segment in 0..self.code.framing().segments {
                 self.framer.wrap::<V>(self.code.framing(), segment);
                 self.encode_block::<V>();

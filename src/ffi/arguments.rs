@@ -9,7 +9,6 @@ use std::ptr::{NonNull, null_mut};
 
 use super::status::{Failure, Outcome, POLARFEC_OK, guard, polarfec_status};
 use crate::Error;
-use crate::decode::Soft;
 use crate::error::check_limit;
 
 /// A caller's buffer, not yet checked. It may be NULL if it is empty.
@@ -49,6 +48,11 @@ impl<T> Buffer<T> {
         }
     }
 
+    /// The same memory, where each of its elements takes up `size` bytes.
+    pub(super) fn in_bytes(self, size: usize) -> Buffer<u8> {
+        Buffer(self.0, self.1.cast(), self.2.saturating_mul(size))
+    }
+
     fn addresses(&self) -> std::ops::Range<usize> {
         self.1.addr()..self.1.addr().saturating_add(self.2.saturating_mul(size_of::<T>()))
     }
@@ -77,29 +81,6 @@ impl<T> Buffer<T> {
 /// Floats as their bytes, which need no alignment.
 pub(super) fn floats(name: &'static str, start: *const f32, len: usize) -> Buffer<[u8; 4]> {
     Buffer(name, start.cast(), len)
-}
-
-/// A type in which C passes soft values.
-pub(super) trait SoftValue: Sized {
-    fn soft(values: &[Self]) -> Soft<'_>;
-}
-
-impl SoftValue for [u8; 4] {
-    fn soft(values: &[Self]) -> Soft<'_> {
-        Soft::Floats(values)
-    }
-}
-
-impl SoftValue for i8 {
-    fn soft(values: &[Self]) -> Soft<'_> {
-        Soft::signed(values)
-    }
-}
-
-impl SoftValue for u8 {
-    fn soft(values: &[Self]) -> Soft<'_> {
-        Soft::unsigned(values)
-    }
 }
 
 fn checked<T>(name: &'static str, pointer: *const T) -> Outcome<*const T> {
@@ -159,26 +140,26 @@ pub(super) unsafe trait Options {
     const FLAGS: &[usize];
 }
 
-/// Copies options that were compiled against any release.
+/// Copies options that were compiled against this release or an earlier one.
+///
+/// Nothing tells a struct without a size from a shorter one, nor a later release's fields from its
+/// padding. So both are refused, with no look at their bytes.
 pub(super) unsafe fn read_options<T: Options>(options: *const T) -> Outcome<T> {
     let bytes = checked("options", options)?.cast::<u8>();
     // SAFETY: by the contract the struct starts with its size, and is that long.
-    let size = match unsafe { bytes.cast::<usize>().read() } {
-        0 => T::FIRST_SIZE,
-        size => size,
-    };
-    if !(T::FIRST_SIZE..=1024).contains(&size) {
-        let reason = format!("is {size}, but must be the size of the struct, {}", size_of::<T>());
+    let size = unsafe { bytes.cast::<usize>().read() };
+    if !(T::FIRST_SIZE..=1024).contains(&size) || !size.is_multiple_of(align_of::<T>()) {
+        let reason = format!("is {size}, but must be the struct's: set .size = sizeof options");
         return Err(Error::invalid("options.size", reason).into());
+    }
+    if size > size_of::<T>() {
+        return Err(Error::Unsupported("options is the struct of a later release").into());
     }
     let mut copy = MaybeUninit::<T>::zeroed();
     // SAFETY: no read passes `size`, and no write the copy. With its flags made 0 or 1, it is valid.
     unsafe {
-        if (size_of::<T>()..size).any(|offset| bytes.add(offset).read() != 0) {
-            return Err(Error::Unsupported("options sets a field of a later release").into());
-        }
         let copied = copy.as_mut_ptr().cast::<u8>();
-        copied.copy_from_nonoverlapping(bytes, size.min(size_of::<T>()));
+        copied.copy_from_nonoverlapping(bytes, size);
         T::FLAGS.iter().for_each(|&flag| copied.add(flag).write(copied.add(flag).read().min(1)));
         Ok(copy.assume_init())
     }
@@ -189,9 +170,9 @@ pub(super) fn choose<T: Copy>(
     name: &'static str,
     value: u32,
     prefix: &str,
-    choices: &[(u32, T)],
+    choices: &[T],
 ) -> Outcome<T> {
-    choices.iter().find(|choice| choice.0 == value).map(|choice| choice.1).ok_or_else(|| {
+    choices.get(value as usize).copied().ok_or_else(|| {
         let last = choices.len() - 1;
         Error::invalid(name, format!("is {value}, but must be one of {prefix}*, 0 to {last}"))
             .into()

@@ -8,7 +8,7 @@ use libc::{c_char, size_t};
 use super::arguments::{Buffer, Options, choose, free_handle, new_handle, read_options, shared};
 use super::status::{Outcome, POLARFEC_OK, guard, polarfec_status};
 use crate::error::check_limit;
-use crate::{Channel, Code, Crc, Design, Error, MAX_LENGTH, NrChannel, RateMatching};
+use crate::{ChannelModel, Code, Crc, Design, DesignMethod, MAX_LENGTH, NrChannel, RateMatching};
 
 /// The 5G order for powers of two up to 1024; else the Gaussian approximation near the threshold.
 pub const POLARFEC_DESIGN_DEFAULT: u32 = 0;
@@ -61,7 +61,7 @@ pub struct polarfec_code_options {
     pub crc: *const c_char,
     /// One of POLARFEC_DESIGN_*.
     pub design: u32,
-    /// One of POLARFEC_CHANNEL_*. The default, 5G and Reed-Muller designs use no channel.
+    /// One of POLARFEC_CHANNEL_*. The default, 5G and Reed-Muller designs refuse a channel or a point.
     pub design_channel: u32,
     /// The point of that channel.
     pub design_point: f64,
@@ -95,36 +95,14 @@ unsafe impl Options for polarfec_code_options {
 
 impl polarfec_code_options {
     pub(super) fn design(&self) -> Outcome<Design> {
-        let point = self.design_point;
-        let channels = [
-            (POLARFEC_CHANNEL_AWGN, Channel::Awgn { ebn0_db: point }),
-            (POLARFEC_CHANNEL_BSC, Channel::Bsc { crossover: point }),
-            (POLARFEC_CHANNEL_BEC, Channel::Bec { erasure: point }),
-        ];
+        let method = choose("design", self.design, "POLARFEC_DESIGN_", DesignMethod::ALL)?;
         let channel =
-            choose("design_channel", self.design_channel, "POLARFEC_CHANNEL_", &channels)?;
-        if self.design == POLARFEC_DESIGN_GAUSSIAN && self.design_channel != POLARFEC_CHANNEL_AWGN {
-            let reason = format!("is {}, but the Gaussian design is for AWGN", self.design_channel);
-            return Err(Error::invalid("design_channel", reason).into());
-        }
-        let designs = [
-            (POLARFEC_DESIGN_DEFAULT, Design::Default),
-            (POLARFEC_DESIGN_NR, Design::Nr),
-            (POLARFEC_DESIGN_GAUSSIAN, Design::Gaussian { ebn0_db: point }),
-            (POLARFEC_DESIGN_BHATTACHARYYA, Design::Bhattacharyya(channel)),
-            (POLARFEC_DESIGN_TAL_VARDY, Design::TalVardy(channel)),
-            (POLARFEC_DESIGN_REED_MULLER, Design::ReedMuller),
-        ];
-        choose("design", self.design, "POLARFEC_DESIGN_", &designs)
+            choose("design_channel", self.design_channel, "POLARFEC_CHANNEL_", ChannelModel::ALL)?;
+        Ok(method.at(channel, self.design_point)?)
     }
 
     pub(super) fn rate_matching(&self) -> Outcome<RateMatching> {
-        let ways = [
-            (POLARFEC_RATE_MATCHING_AUTO, RateMatching::Auto),
-            (POLARFEC_RATE_MATCHING_SHORTEN, RateMatching::Shorten),
-            (POLARFEC_RATE_MATCHING_PUNCTURE, RateMatching::Puncture),
-        ];
-        choose("rate_matching", self.rate_matching, "POLARFEC_RATE_MATCHING_", &ways)
+        choose("rate_matching", self.rate_matching, "POLARFEC_RATE_MATCHING_", RateMatching::ALL)
     }
 
     pub(super) unsafe fn crc(&self) -> Outcome<Option<Crc>> {
@@ -186,13 +164,12 @@ pub unsafe extern "C" fn polarfec_code_new_nr(
     e: size_t,
     out: *mut *mut polarfec_code,
 ) -> polarfec_status {
-    let channels = [
-        (POLARFEC_NR_BCH, NrChannel::Bch),
-        (POLARFEC_NR_DCI, NrChannel::Dci),
-        (POLARFEC_NR_UCI, NrChannel::Uci),
-    ];
     let build = || {
-        Ok(polarfec_code(Code::nr(choose("channel", channel, "POLARFEC_NR_", &channels)?, a, e)?))
+        Ok(polarfec_code(Code::nr(
+            choose("channel", channel, "POLARFEC_NR_", NrChannel::ALL)?,
+            a,
+            e,
+        )?))
     };
     // SAFETY: the caller keeps the header's contract.
     unsafe { new_handle(out, build) }

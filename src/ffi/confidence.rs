@@ -46,7 +46,7 @@ pub unsafe extern "C" fn polarfec_decoder_evidence(
 }
 
 /// Writes an LLR for each of the n bits of the last frame, with the sign of the input and within
-/// about 60 of 0. They include the input: less its true LLRs they are extrinsic.
+/// about 60 of 0. They include the input, unless the option `extrinsic` is set.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn polarfec_decoder_soft_output(
     decoder: *mut polarfec_decoder,

@@ -8,7 +8,7 @@ use super::arguments::{
     Buffer, Options, choose, exclusive, floats, free_handle, new_handle, read_options, shared,
 };
 use super::code::polarfec_code;
-use super::status::{Outcome, POLARFEC_OK, guard, polarfec_status, status_of};
+use super::status::{Outcome, POLARFEC_OK, guard, polarfec_status, status_after, status_of};
 use crate::bits::Format;
 use crate::decode::{Soft, Test};
 use crate::{Arithmetic, Decoder, DecoderBuilder, Input};
@@ -17,7 +17,7 @@ use crate::{Arithmetic, Decoder, DecoderBuilder, Input};
 pub const POLARFEC_INPUT_SOFT: u32 = 0;
 /// Soft values are true LLRs, ln P(0)/P(1).
 pub const POLARFEC_INPUT_LLR: u32 = 1;
-/// Soft values are P(0) - P(1). Beyond 1 or -1 they count as that. As int8_t, 127 is 1.
+/// Soft values are P(0) - P(1). Beyond 1 or -1 they count as that. In integers, the largest is 1.
 pub const POLARFEC_INPUT_THETA: u32 = 2;
 
 /// Exact decoding.
@@ -34,7 +34,8 @@ pub struct polarfec_decoder(pub(super) Decoder);
 pub struct polarfec_decoder_options {
     /// sizeof(polarfec_decoder_options)
     pub size: size_t,
-    /// Any number of paths up to 1024, and up to 2^30 / n. 1 is SC; 0 is 8 with a CRC, else 1.
+    /// Any number of paths up to 1024, and up to 2^30 / n. 1 is SC. 0 is `adaptive` up to 32 for a
+    /// code with a CRC, which noise passes no more often than a list of 8; for any other code it is SC.
     pub list_size: size_t,
     /// Tries SC first, and longer lists only while it is unsure and the frame is not noise.
     pub adaptive: bool,
@@ -50,6 +51,8 @@ pub struct polarfec_decoder_options {
     pub min_evidence: f64,
     /// Makes the confidence, evidence and soft output of each frame available. Not with min-sum.
     pub confidence: bool,
+    /// Unless 0, each bit's own input is left out of its soft output. It implies `confidence`.
+    pub extrinsic: u64,
 }
 
 // SAFETY: the other fields are integers and floats.
@@ -68,15 +71,6 @@ pub(super) unsafe fn describe_decoder(
     code: *const polarfec_code,
     options: *const polarfec_decoder_options,
 ) -> Outcome<DecoderBuilder> {
-    let inputs = [
-        (POLARFEC_INPUT_SOFT, Input::Soft),
-        (POLARFEC_INPUT_LLR, Input::Llr),
-        (POLARFEC_INPUT_THETA, Input::Theta),
-    ];
-    let arithmetics = [
-        (POLARFEC_ARITHMETIC_THETA, Arithmetic::Theta),
-        (POLARFEC_ARITHMETIC_MIN_SUM, Arithmetic::MinSum),
-    ];
     // SAFETY: the caller keeps the header's contract.
     unsafe {
         let mut builder = Decoder::builder(&shared("code", code)?.0);
@@ -84,15 +78,16 @@ pub(super) unsafe fn describe_decoder(
             let options = read_options(options)?;
             builder = builder
                 .adaptive(options.adaptive)
-                .input(choose("input", options.input, "POLARFEC_INPUT_", &inputs)?)
+                .input(choose("input", options.input, "POLARFEC_INPUT_", Input::ALL)?)
                 .arithmetic(choose(
                     "arithmetic",
                     options.arithmetic,
                     "POLARFEC_ARITHMETIC_",
-                    &arithmetics,
+                    Arithmetic::ALL,
                 )?)
                 .positive_is_one(options.positive_is_one)
                 .confidence(options.confidence)
+                .extrinsic(options.extrinsic != 0)
                 .min_confidence(options.min_confidence)
                 .min_evidence(options.min_evidence);
             if options.list_size > 0 {
@@ -153,7 +148,8 @@ pub(super) unsafe fn decode(
 ) -> Outcome {
     // SAFETY: the caller keeps the header's contract.
     let (decoder, soft, message) = unsafe { one_frame(decoder, format, soft, message) }?;
-    Ok(status_of(decoder.decode_as(format, soft, message, test)?))
+    let _ = decoder.decode_as(format, soft, message, test)?;
+    Ok(status_after(decoder.failure()))
 }
 
 /// Decodes n soft values into k message bits: those of the likeliest path that passes the CRC, or

@@ -4,7 +4,7 @@ use libc::size_t;
 
 use super::arguments::{Buffer, exclusive, free_handle, new_handle, shared};
 use super::code::polarfec_code;
-use super::status::{POLARFEC_OK, guard, polarfec_status};
+use super::status::{Failure, POLARFEC_CHECK_FAILED, POLARFEC_OK, guard, polarfec_status};
 use crate::Encoder;
 use crate::bits::Format;
 
@@ -75,6 +75,43 @@ pub unsafe extern "C" fn polarfec_encode_packed(
 ) -> polarfec_status {
     // SAFETY: the caller keeps the header's contract.
     unsafe { encode(encoder, Format::Packed, (message, message_len), (codeword, codeword_len)) }
+}
+
+/// Encodes `count` frames that lie back to back, as polarfec_encode or, if `packed`, as
+/// polarfec_encode_packed does, and gives `each` a status for each.
+///
+/// A byte that is no bit fails its own frame and no other: that gets POLARFEC_ERROR_VALUE and a
+/// codeword of zeros, and the call returns POLARFEC_CHECK_FAILED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn polarfec_encode_frames(
+    encoder: *mut polarfec_encoder,
+    messages: *const u8,
+    messages_len: size_t,
+    codewords: *mut u8,
+    codewords_len: size_t,
+    packed: bool,
+    each: *mut polarfec_status,
+    count: size_t,
+) -> polarfec_status {
+    // SAFETY: the contract; no two of the buffers overlap.
+    guard(|| unsafe {
+        let (encoder, format) = (&mut exclusive("encoder", encoder)?.0, Format::packed_if(packed));
+        let total = |bits| count.saturating_mul(format.bytes_for(bits));
+        let lens = (total(encoder.code().k()), total(encoder.code().n()));
+        let messages = Buffer("messages", messages, messages_len).of_len(lens.0)?;
+        let codewords = Buffer("codewords", codewords, codewords_len).of_len(lens.1)?;
+        let each = Buffer("each", each.cast::<[u8; 4]>(), count);
+        let each = each.apart_from(&messages)?.apart_from(&codewords)?.write()?;
+        let ((messages, codewords), mut all) =
+            (messages.with_output(codewords, lens)?, POLARFEC_OK);
+        encoder.encode_each(format, messages, codewords, count, |index, result| {
+            let status =
+                result.map_or_else(|error| Failure::from(error).report(), |()| POLARFEC_OK);
+            each[index] = status.to_ne_bytes();
+            all = if status == POLARFEC_OK { all } else { POLARFEC_CHECK_FAILED };
+        })?;
+        Ok(all)
+    })
 }
 
 /// Frees an encoder.

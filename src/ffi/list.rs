@@ -2,10 +2,10 @@
 
 use libc::{c_void, size_t};
 
-use super::arguments::{Buffer, exclusive, shared};
+use super::arguments::{Buffer, exclusive};
 use super::decoder::{decode, one_frame, polarfec_decoder};
 use super::status::{
-    Failure, POLARFEC_CHECK_FAILED, POLARFEC_OK, guard, polarfec_status, status_of,
+    Failure, POLARFEC_CHECK_FAILED, POLARFEC_OK, guard, polarfec_status, status_after, status_of,
 };
 use crate::bits::Format;
 use crate::decode::Test;
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn polarfec_decode_blind(
         let (decoder, soft, message) =
             one_frame(decoder, Format::Bytes, (soft, soft_len), (message, message_len))?;
         let Some(rnti) = decoder.search_rntis(soft, message, rntis.read()?)? else {
-            return Ok(POLARFEC_CHECK_FAILED);
+            return Ok(status_after(decoder.failure()));
         };
         found.write(rnti);
         Ok(POLARFEC_OK)
@@ -83,12 +83,17 @@ pub unsafe extern "C" fn polarfec_decode_blind(
 
 /// The number of paths that survived the last frame or source.
 ///
-/// It is 0 for NULL; after a NaN, a batch or erasures; and for a 5G code of two segments.
+/// It is 0 for NULL; after a NaN, a batch or erasures; and for a 5G code of two segments. The
+/// default decoder runs its list of 8 now, if SC was enough for the frame.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn polarfec_decoder_path_count(decoder: *const polarfec_decoder) -> size_t {
-    // SAFETY: the caller keeps the header's contract.
-    let decoder = unsafe { shared("decoder", decoder) };
-    decoder.map_err(Failure::report).map_or(0, |decoder| decoder.0.path_count())
+    let mut count = 0;
+    // SAFETY: by the contract one thread uses a decoder at a time, and no handle is constant memory.
+    guard(|| unsafe {
+        count = exclusive("decoder", decoder.cast_mut())?.0.whole_list();
+        Ok(POLARFEC_OK)
+    });
+    count
 }
 
 /// Writes a surviving path, where `rank` 0 is the likeliest, and returns whether it passes the CRC.

@@ -14,6 +14,10 @@ mod decoder;
 mod design;
 mod encoder;
 mod list;
+mod names;
+mod packet;
+#[cfg(feature = "radio")]
+mod radio;
 mod source;
 mod status;
 mod symbols;

@@ -8,7 +8,7 @@ use super::arguments::{Buffer, exclusive, floats};
 use super::decoder::polarfec_decoder;
 use super::encoder::polarfec_encoder;
 use super::list::{closure, polarfec_check};
-use super::status::{POLARFEC_OK, guard, polarfec_status, status_of};
+use super::status::{POLARFEC_OK, guard, polarfec_status, status_after};
 use crate::decode::Soft;
 
 /// Compresses n source bits to a syndrome of n - k bits: the frozen part of u, then the CRC of the
@@ -145,6 +145,7 @@ pub unsafe extern "C" fn polarfec_decompress_checked(
         let (side, source) = floats("side", side, side_len).with_output(source, (n, n))?;
         let mut check = closure(check, context);
         let check = check.as_mut().map(|check| check as _);
-        Ok(status_of(decoder.recover(Soft::Floats(side), syndrome, disclosed, source, check)?))
+        let _ = decoder.recover(Soft::Floats(side), syndrome, disclosed, source, check)?;
+        Ok(status_after(decoder.failure()))
     })
 }

@@ -15,7 +15,7 @@ pub type polarfec_status = i32;
 
 /// Success. A decoded frame passed its check, or has none.
 pub const POLARFEC_OK: polarfec_status = 0;
-/// No path passed the check, the frame is silent, or erasures remain. The best guess is written.
+/// The frame failed, for one of the causes POLARFEC_FAILURE_*. The best guess is written.
 pub const POLARFEC_CHECK_FAILED: polarfec_status = 1;
 /// A pointer is NULL.
 pub const POLARFEC_ERROR_NULL: polarfec_status = -1;
@@ -90,6 +90,15 @@ impl Failure {
 
 pub(super) fn status_of(check: Check) -> polarfec_status {
     if check.passed() { POLARFEC_OK } else { POLARFEC_CHECK_FAILED }
+}
+
+/// That of a decoded frame. Hard bits are a mistake of the caller's, and so are explained like an error.
+#[inline]
+pub(super) fn status_after(failure: Option<crate::Failure>) -> polarfec_status {
+    if let Some(mistake @ crate::Failure::HardBits) = failure {
+        set_last_error(mistake);
+    }
+    status_of(Check::of(failure.is_none()))
 }
 
 /// Turns a failure or a panic into a status.

@@ -1,6 +1,6 @@
 //! The polar chain of 5G NR (3GPP TS 38.212), handed out as an ordinary [`Code`].
 
-mod broadcast;
+pub(crate) mod broadcast;
 mod interleave;
 mod rate_matching;
 
@@ -10,6 +10,7 @@ use rate_matching::RateMatching;
 use crate::bits::{Bits, Shuffle};
 use crate::code::{Block, Framing, ParityBit, Precoder};
 use crate::design::NR_ORDER;
+use crate::names::named;
 use crate::{Code, Crc, Error, Result, memory};
 
 /// A 5G control channel that is polar coded.
@@ -23,6 +24,8 @@ pub enum NrChannel {
     /// Uplink control information: 12 to 1706 bits.
     Uci,
 }
+
+named!(NrChannel, "channel", { Bch => "bch", Dci => "dci", Uci => "uci", });
 
 /// The most bits that are sent for one block.
 const MAX_SENT: usize = 8192;

@@ -2,24 +2,27 @@
 
 use std::ops::Range;
 
+use super::Frames;
 use super::lanes::SideBySide;
-use crate::bits::{Format, Sink};
+use super::watch::Watch;
 use crate::decode::integer_list::{IntegerList, MOST_FRAMES};
-use crate::decode::paths::Decoded;
+use crate::decode::ladder::Rung;
 use crate::decode::sc::Workspace;
 use crate::decode::search::{Search, Start};
-use crate::decode::soft::{Frame, Soft};
-use crate::decode::{Check, Decoder, Test};
-use crate::error::check_length;
+use crate::decode::soft::Frame;
+use crate::decode::{Decoded, Decoder, Failure, Report, Test};
 use crate::simd::vectorized;
-use crate::{Code, Result};
+use crate::{Code, Encoder, Result};
 
-/// The kernels that take several frames, where a decoder can use them.
+/// The kernels that take several frames, where a decoder can use them, and what reports need.
 pub(in crate::decode) struct Batch {
     sc: Option<SideBySide>,
     list: Option<IntegerList>,
     /// Both work in it, so that the list finds it in the cache.
     memory: Workspace,
+    /// Gives the codeword against which corrections are counted.
+    encoder: Encoder,
+    watch: Watch,
 }
 
 impl Batch {
@@ -28,18 +31,17 @@ impl Batch {
         let list = IntegerList::new(code, &search.plan, search.ladder)?;
         let for_list = list.as_ref().map_or(0, |list| list.room(&search.plan) / 2);
         let memory = Workspace::new(sc.as_ref().map_or(0, |sc| sc.bytes).max(for_list))?;
-        Ok(Self { sc, list, memory })
+        let encoder = Encoder::with_back_end(code, search.back_end)?;
+        Ok(Self { sc, list, memory, encoder, watch: Watch::default() })
     }
 }
 
-/// The frames of one call.
-struct Frames<'a> {
-    soft: Soft<'a>,
-    n: usize,
-    format: Format,
-    messages: &'a mut [u8],
-    message_len: usize,
-    report: &'a mut dyn FnMut(usize, Result<Check>),
+/// One call, as far as it has come.
+struct Call<'a, 'b> {
+    frames: Frames<'a>,
+    deliver: &'b mut dyn FnMut(usize, Report),
+    /// The first attempt at each frame.
+    first: Rung,
     /// How many the integer list takes at a time. It is 0 if that has no part in this call.
     width: usize,
     /// The first `waiting` of these are for the integer list.
@@ -47,122 +49,181 @@ struct Frames<'a> {
     waiting: usize,
 }
 
-impl<'a> Frames<'a> {
-    fn soft(&self, index: usize) -> Soft<'a> {
-        self.soft.part(index * self.n, self.n)
-    }
-
-    fn sink(&mut self, index: usize) -> Sink<'_> {
-        Sink::whole(&mut self.messages[index * self.message_len..][..self.message_len], self.format)
+impl<'a> Call<'a, '_> {
+    fn test(&self) -> Test<'a> {
+        self.frames.rntis.map_or(Test::Crc, Test::Rntis)
     }
 }
 
 impl Decoder {
-    /// Gives `report` the index and the result of each of `count` frames, in any order.
+    /// Gives `deliver` the index and the report of each of `count` frames, in any order.
     pub(crate) fn decode_each(
         &mut self,
-        soft: Soft,
-        format: Format,
-        messages: &mut [u8],
+        frames: Frames,
         count: usize,
-        report: &mut dyn FnMut(usize, Result<Check>),
+        mut deliver: impl FnMut(usize, Report),
     ) -> Result<()> {
-        let (n, message_len) = (self.code.n(), format.bytes_for(self.code.k()));
-        check_length("soft", soft.len(), count.saturating_mul(n))?;
-        check_length("messages", messages.len(), count.saturating_mul(message_len))?;
-        self.coset.disclose(&self.code, 0, &mut self.search.plan);
-        let width = soft.bytes().and(self.batch.list.as_ref()).map_or(0, |list| list.width);
-        let (queue, waiting) = ([0; MOST_FRAMES], 0);
-        let frames =
-            &mut Frames { soft, n, format, messages, message_len, report, width, queue, waiting };
+        frames.check(&self.code, count)?;
+        if frames.soft_output.is_some() {
+            self.check_confidence()?;
+        }
+        let test = frames.rntis.map_or(Test::Crc, Test::Rntis);
+        let first = self.search.ladder.first(test.checks(&self.code));
+        let width = frames.soft.bytes().and(self.batch.list.as_ref()).map_or(0, |list| list.width);
+        let (deliver, queue) = (&mut deliver, [0; MOST_FRAMES]);
+        self.take_all(&mut Call { frames, deliver, first, width, queue, waiting: 0 }, count);
+        Ok(())
+    }
+
+    fn take_all(&mut self, call: &mut Call, count: usize) {
+        self.coset.disclose(&self.code, 0, &mut self.search);
         let mut done = 0;
         while done < count {
-            let mut taken = self.take_side_by_side(frames, done..count);
+            let mut taken = self.take_side_by_side(call, done..count);
             if taken == 0 {
-                self.take_alone(frames, done);
+                self.take_alone(call, done);
                 taken = 1;
             }
             done += taken;
         }
-        self.empty_queue(frames);
+        self.empty_queue(call);
         self.decoded = Decoded::Nothing;
-        Ok(())
     }
 
     /// Runs SC on the first frames of `range`, and says how many.
-    fn take_side_by_side(&mut self, frames: &mut Frames, range: Range<usize>) -> usize {
+    fn take_side_by_side(&mut self, call: &mut Call, range: Range<usize>) -> usize {
         let Self { code, search, reader, batch, .. } = self;
-        let Some(sc) = &mut batch.sc else { return 0 };
-        let soft = frames.soft.part(range.start * frames.n, range.len() * frames.n);
+        let Some(sc) = batch.sc.as_mut().filter(|_| search.is_sc(call.first)) else { return 0 };
+        let Frames { soft, format, .. } = call.frames;
+        let soft = soft.part(range.start * code.n(), range.len() * code.n());
         let count = sc.decode(code, search, soft, &mut batch.memory);
-        let messages = &mut frames.messages[range.start * frames.message_len..];
-        let passed = vectorized!(search.back_end, |V| {
-            sc.write::<V>(code, count, &mut reader.framer, messages, frames.format)
+        let messages = &mut call.frames.messages[range.start * format.bytes_for(code.k())..];
+        let masks = vectorized!(search.back_end, |V| {
+            sc.write::<V>(code, count, &mut reader.framer, messages, format)
         });
-        for (lane, index) in range.take(count).enumerate() {
-            if passed >> lane & 1 == 1 {
-                (frames.report)(index, Ok(Check::Passed));
-            } else if self.batch.sc.as_ref().is_some_and(|sc| sc.frames[lane] == Frame::HasNan) {
-                let error = frames.soft(index).nan_error("soft");
-                (frames.report)(index, Err(error));
-            } else {
-                self.rescue(frames, index);
+        let (loaded, test) = (sc.frames, call.test());
+        for ((index, frame), mask) in range.take(count).zip(loaded).zip(masks) {
+            let failure = match frame {
+                Frame::HasNan => Some(Failure::NotANumber),
+                Frame::Silent if self.code.crc().is_some() => Some(Failure::Silent),
+                _ if test.takes(&self.code, mask, self.reader.framer.crc_mask) => None,
+                _ => Some(Failure::Check),
+            };
+            match self.search.ladder.after(1).filter(|_| failure == Some(Failure::Check)) {
+                None => self.report(call, index, failure, mask),
+                Some(_) if call.width > 0 => self.enqueue(call, index),
+                Some(size) => {
+                    let soft = call.frames.soft_of(&self.code, index);
+                    let rung = self.search.ladder.rung(size, test.checks(&self.code), soft);
+                    self.settle(call, index, Start::At(rung));
+                }
             }
         }
         count
     }
 
-    fn take_alone(&mut self, frames: &mut Frames, index: usize) {
-        let first = self.search.ladder.first(Test::Crc.checks(&self.code));
-        if frames.width == 0 {
-            return self.settle(frames, index, Start::At(first));
+    fn take_alone(&mut self, call: &mut Call, index: usize) {
+        if call.width == 0 {
+            return self.settle(call, index, Start::At(call.first));
         }
-        let (soft, start) = (frames.soft(index), Some(Start::Only(first)));
-        if first.size == 1
-            && self.decode_frame(soft, start, Test::Crc, frames.sink(index)) == Ok(Check::Passed)
-        {
-            return (frames.report)(index, Ok(Check::Passed));
+        if call.first.size == 1 && self.attempt(call, index, Start::Only(call.first)).is_none() {
+            return self.report(call, index, None, self.reader.mask);
         }
-        self.enqueue(frames, index);
+        self.enqueue(call, index);
     }
 
-    /// Hands a frame on which SC has failed to a list, if there is one.
-    fn rescue(&mut self, frames: &mut Frames, index: usize) {
-        let ladder = self.search.ladder;
-        match ladder.after(1) {
-            None => (frames.report)(index, Ok(Check::Failed)),
-            Some(_) if frames.width > 0 => self.enqueue(frames, index),
-            Some(size) => {
-                let rung = ladder.rung(size, Test::Crc.checks(&self.code), frames.soft(index));
-                self.settle(frames, index, Start::At(rung));
-            }
+    fn enqueue(&mut self, call: &mut Call, index: usize) {
+        call.queue[call.waiting] = index;
+        call.waiting += 1;
+        if call.waiting == call.width {
+            self.empty_queue(call);
         }
     }
 
-    fn enqueue(&mut self, frames: &mut Frames, index: usize) {
-        frames.queue[frames.waiting] = index;
-        frames.waiting += 1;
-        if frames.waiting == frames.width {
-            self.empty_queue(frames);
-        }
-    }
-
-    fn empty_queue(&mut self, frames: &mut Frames) {
-        let (queue, waiting) = (frames.queue, std::mem::take(&mut frames.waiting));
+    fn empty_queue(&mut self, call: &mut Call) {
+        let (queue, waiting) = (call.queue, std::mem::take(&mut call.waiting));
         let Self { code, search, batch, .. } = self;
         let Some(list) = batch.list.as_mut().filter(|_| waiting > 0) else { return };
-        let mut soft = queue[..waiting].iter().filter_map(|&index| frames.soft(index).bytes());
+        let soft_of = |&index: &usize| call.frames.soft_of(code, index).bytes();
+        let mut soft = queue[..waiting].iter().filter_map(soft_of);
         list.decode(code, &search.plan, search.loader, &mut soft, &mut batch.memory);
         for (slot, &index) in queue[..waiting].iter().enumerate() {
             self.batch.list.iter().for_each(|list| self.search.adopt(list, slot));
-            self.settle(frames, index, Start::Adopted);
+            self.settle(call, index, Start::Adopted);
         }
     }
 
     /// Takes a frame up the rest of the ladder.
-    fn settle(&mut self, frames: &mut Frames, index: usize, start: Start) {
-        let soft = frames.soft(index);
-        let result = self.decode_frame(soft, Some(start), Test::Crc, frames.sink(index));
-        (frames.report)(index, result);
+    fn settle(&mut self, call: &mut Call, index: usize, start: Start) {
+        let failure = self.attempt(call, index, start);
+        self.report(call, index, failure, self.reader.mask);
+    }
+
+    fn attempt(&mut self, call: &mut Call, index: usize, start: Start) -> Option<Failure> {
+        let failure = self.decode_frame(call.frames.soft_of(&self.code, index), start, call.test());
+        if failure != Some(Failure::NotANumber) {
+            self.reader.write_message(call.frames.sink(&self.code, index));
+        }
+        failure
+    }
+
+    /// Ends a frame whose message is written, and whose CRC implies `mask`.
+    #[inline]
+    fn report(&mut self, call: &mut Call, index: usize, failure: Option<Failure>, mask: u32) {
+        let soft = call.frames.soft_of(&self.code, index);
+        let mut report =
+            Report { failure: self.search.loader.judge(soft, failure), ..Report::default() };
+        if failure == Some(Failure::NotANumber) && call.frames.guesses_past_nan {
+            self.search.loader.nan_is_unknown = true;
+            self.attempt(call, index, Start::At(call.first));
+            self.search.loader.nan_is_unknown = false;
+        }
+        if call.frames.rntis.is_some() && report.passed() {
+            report.rnti = self.code.framing().rnti_of_mask(mask);
+        }
+        if self.certainty.is_some() {
+            self.add_certainty(&mut call.frames, index, &mut report);
+        }
+        if call.frames.counts_corrections && report.passed() {
+            report.corrected_bits = self.count_corrections(&mut call.frames, index, mask);
+        }
+        if call.frames.watches_sign {
+            self.watch_sign(call, index, &mut report);
+        }
+        (call.deliver)(index, report);
+    }
+
+    fn add_certainty(&mut self, frames: &mut Frames, index: usize, report: &mut Report) {
+        let is_sound = matches!(report.failure, None | Some(Failure::Unsure));
+        report.confidence = Some(self.confidence().ok().filter(|_| is_sound).unwrap_or(0.0));
+        report.evidence = Some(self.evidence().unwrap_or(0.0));
+        if let Some(llrs) = &mut frames.soft_output {
+            let llrs = &mut llrs[index * self.code.n()..][..self.code.n()];
+            let written = self.soft_output(llrs);
+            debug_assert!(written.is_ok());
+        }
+    }
+
+    fn count_corrections(&mut self, frames: &mut Frames, index: usize, mask: u32) -> u32 {
+        let Self { code, search, reader, batch, .. } = self;
+        let (soft, format) = (frames.soft_of(code, index), frames.format);
+        let (message, codeword) = (frames.message(code, index), &mut reader.frame_bytes);
+        batch.encoder.encode_again(format, message, mask, codeword);
+        let negative = u8::from(!search.loader.positive_is_one);
+        vectorized!(search.back_end, |V| soft.wrong_signs(codeword, negative))
+    }
+
+    fn watch_sign(&mut self, call: &Call, index: usize, report: &mut Report) {
+        let soft = call.frames.soft_of(&self.code, index);
+        report.one_sided = self.batch.watch.is_one_sided(&self.code, soft);
+        let tells = matches!(report.failure, None | Some(Failure::Check));
+        if tells && self.batch.watch.wants_trial(report.passed()) {
+            self.search.loader.positive_is_one ^= true;
+            let trial = self.decode_frame(soft, Start::Only(self.search.ladder.sc()), call.test());
+            self.search.loader.positive_is_one ^= true;
+            if self.batch.watch.is_inverted(&self.code, trial.is_none()) {
+                report.failure = Some(Failure::Inverted);
+            }
+        }
     }
 }

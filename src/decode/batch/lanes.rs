@@ -61,7 +61,7 @@ impl SideBySide {
         })
     }
 
-    /// Writes the messages of the first `count` lanes, and returns a bit for each that has passed.
+    /// Writes the messages of the first `count` lanes, and returns the mask that each CRC implies.
     #[inline(always)]
     pub(super) fn write<V: Vector>(
         &self,
@@ -70,27 +70,24 @@ impl SideBySide {
         framer: &mut Framer,
         messages: &mut [u8],
         format: Format,
-    ) -> u64 {
-        let (framing, len, mut passed) = (code.framing(), format.bytes_for(code.k()), 0);
+    ) -> [u32; LINE_BYTES] {
+        let (framing, len, mut masks) =
+            (code.framing(), format.bytes_for(code.k()), [0; LINE_BYTES]);
         for (lane, &frame) in self.frames[..count].iter().enumerate() {
             if frame == Frame::HasNan {
                 continue;
             }
             let sink = Sink::whole(&mut messages[lane * len..][..len], format);
             // Without a CRC the data is the message.
-            let passes =
-                if let Some(words) = self.harvest.words(lane).filter(|_| framing.crc.is_none()) {
-                    sink.write_words::<V>(words);
-                    true
-                } else {
-                    self.harvest.data::<V>(lane, &mut framer.data);
-                    let matches = framer.unwrap::<V>(framing, 0) == framer.crc_mask;
-                    sink.write::<V>(&framer.message);
-                    framing.crc.is_none() || matches && frame == Frame::Usable
-                };
-            passed |= u64::from(passes) << lane;
+            if let Some(words) = self.harvest.words(lane).filter(|_| framing.crc.is_none()) {
+                sink.write_words::<V>(words);
+            } else {
+                self.harvest.data::<V>(lane, &mut framer.data);
+                masks[lane] = framer.unwrap::<V>(framing, 0);
+                sink.write::<V>(&framer.message);
+            }
         }
-        passed
+        masks
     }
 
     #[inline(always)]

@@ -1,116 +1,87 @@
-//! Many frames in one call. SC takes them side by side in the lanes, and the integer list in pairs.
+//! Many frames in one call (inter-frame vectorisation). SC takes them side by side in the lanes, and
+//! the integer list in pairs.
 
 mod each;
+mod frames;
 mod harvest;
 mod lanes;
 mod transpose;
+mod watch;
 
 pub(super) use each::Batch;
+pub use frames::Frames;
 
-use super::soft::Soft;
-use super::{Check, Decoder};
+use super::{Check, Decoder, Failure, Report};
 use crate::Result;
-use crate::bits::Format;
 
 impl Decoder {
-    /// Decodes one frame for each element of `each`, from and to buffers that hold them back to
-    /// back, and puts each frame's result there. A frame with a NaN spoils no other: its result is
-    /// the error, and its message is left as it was.
+    /// Decodes one frame for each of `reports`. A frame that fails, even by a NaN, spoils no other.
     ///
-    /// SC, and the first attempt of an adaptive decoder, is up to several times as fast this way.
+    /// SC, and the first attempts of an adaptive decoder, are several times as fast this way.
     ///
-    /// # Errors
+    /// ```
+    /// use polarfec::{Code, Crc, Decoder, Failure, Frames, Report};
     ///
-    /// If a length is wrong.
-    pub fn decode_batch(
-        &mut self,
-        soft: &[f32],
-        messages: &mut [u8],
-        each: &mut [Result<Check>],
-    ) -> Result<()> {
-        self.decode_batch_as(Format::Bytes, Soft::floats(soft), messages, each)
-    }
-
-    /// Like [`decode_batch`](Self::decode_batch), on bytes. With min-sum, SC and lists of up to 8
-    /// stay in integers, which is the fastest of all. The scale of the bytes does not matter.
+    /// let mut decoder = Decoder::new(&Code::builder(64, 24).crc(Crc::CRC16).build()?)?;
+    /// let mut soft = [[100i16; 64], [0; 64]];
+    /// soft[0][7] = -20;
+    /// let (mut messages, mut reports) = ([0; 2 * 3], [Report::default(); 2]);
+    /// let frames = Frames::new(soft.as_flattened(), &mut messages);
+    /// decoder.decode_frames(frames.packed(true).count_corrections(true), &mut reports)?;
+    /// assert_eq!((reports[0].corrected_bits, reports[1].failure), (1, Some(Failure::Silent)));
+    /// # Ok::<(), polarfec::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If a length is wrong.
-    pub fn decode_batch_i8(
-        &mut self,
-        soft: &[i8],
-        messages: &mut [u8],
-        each: &mut [Result<Check>],
-    ) -> Result<()> {
-        self.decode_batch_as(Format::Bytes, Soft::signed(soft), messages, each)
+    /// If a length is wrong, soft output is asked of a decoder without confidence, or RNTIs are given
+    /// for a code that has none.
+    pub fn decode_frames(&mut self, frames: Frames, reports: &mut [Report]) -> Result<()> {
+        self.decode_each(frames, reports.len(), |index, report| reports[index] = report)
     }
 
-    /// Like [`decode_batch_i8`](Self::decode_batch_i8), on unsigned bytes, each of which stands for
-    /// its value less 128. So 128 is unknown and 255 a sure 0, or a sure 1 with
-    /// [`positive_is_one`](crate::DecoderBuilder::positive_is_one), as Viterbi decoders have it.
-    ///
-    /// # Errors
-    ///
-    /// If a length is wrong.
-    pub fn decode_batch_u8(
-        &mut self,
-        soft: &[u8],
-        messages: &mut [u8],
-        each: &mut [Result<Check>],
-    ) -> Result<()> {
-        self.decode_batch_as(Format::Bytes, Soft::unsigned(soft), messages, each)
+    /// [`decode_frames`](Self::decode_frames), with only a check for each frame, or for a NaN the error.
+    fn check_frames(&mut self, frames: Frames, each: &mut [Result<Check>]) -> Result<()> {
+        let (soft, n) = (frames.soft, self.code.n());
+        self.decode_each(
+            Frames { guesses_past_nan: false, ..frames },
+            each.len(),
+            |index, report| {
+                each[index] = match report.failure {
+                    Some(Failure::NotANumber) => Err(soft.part(index * n, n).nan_error("soft")),
+                    _ => Ok(report.check()),
+                }
+            },
+        )
     }
+}
 
-    /// Like [`decode_batch`](Self::decode_batch), with each message packed into whole bytes.
-    ///
-    /// # Errors
-    ///
-    /// If a length is wrong.
-    pub fn decode_batch_packed(
-        &mut self,
-        soft: &[f32],
-        messages: &mut [u8],
-        each: &mut [Result<Check>],
-    ) -> Result<()> {
-        self.decode_batch_as(Format::Packed, Soft::floats(soft), messages, each)
-    }
+macro_rules! batch_calls {
+    ($($name:ident($type:ty, packed: $packed:literal),)*) => {
+        impl Decoder {$(
+            /// [`decode_frames`](Self::decode_frames), with only a check for each frame. That of a
+            /// frame with a NaN is the error, and its message is left as it was.
+            ///
+            /// # Errors
+            ///
+            /// If a length is wrong.
+            pub fn $name(
+                &mut self,
+                soft: &[$type],
+                messages: &mut [u8],
+                each: &mut [Result<Check>],
+            ) -> Result<()> {
+                self.check_frames(Frames::new(soft, messages).packed($packed), each)
+            }
+        )*}
+    };
+}
 
-    /// Like [`decode_batch_i8`](Self::decode_batch_i8), with each message packed into whole bytes.
-    ///
-    /// # Errors
-    ///
-    /// If a length is wrong.
-    pub fn decode_batch_i8_packed(
-        &mut self,
-        soft: &[i8],
-        messages: &mut [u8],
-        each: &mut [Result<Check>],
-    ) -> Result<()> {
-        self.decode_batch_as(Format::Packed, Soft::signed(soft), messages, each)
-    }
-
-    /// Like [`decode_batch_u8`](Self::decode_batch_u8), with each message packed into whole bytes.
-    ///
-    /// # Errors
-    ///
-    /// If a length is wrong.
-    pub fn decode_batch_u8_packed(
-        &mut self,
-        soft: &[u8],
-        messages: &mut [u8],
-        each: &mut [Result<Check>],
-    ) -> Result<()> {
-        self.decode_batch_as(Format::Packed, Soft::unsigned(soft), messages, each)
-    }
-
-    fn decode_batch_as(
-        &mut self,
-        format: Format,
-        soft: Soft,
-        messages: &mut [u8],
-        each: &mut [Result<Check>],
-    ) -> Result<()> {
-        self.decode_each(soft, format, messages, each.len(), &mut |at, result| each[at] = result)
-    }
+batch_calls! {
+    decode_batch(f32, packed: false),
+    decode_batch_i8(i8, packed: false),
+    decode_batch_u8(u8, packed: false),
+    decode_batch_packed(f32, packed: true),
+    decode_batch_i8_packed(i8, packed: true),
+    decode_batch_u8_packed(u8, packed: true),
 }

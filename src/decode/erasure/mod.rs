@@ -5,8 +5,7 @@ mod tree;
 use bytemuck::{bytes_of, cast_slice};
 use tree::Tree;
 
-use super::paths::Decoded;
-use super::{Check, Decoder};
+use super::{Check, Decoded, Decoder, Failure};
 use crate::belief::check_symbols;
 use crate::bits::{Bits, Format, Sink};
 use crate::code::Wiring;
@@ -56,7 +55,7 @@ impl Decoder {
     /// [`Error::Contradiction`] if nothing had
     /// to be guessed, and yet no codeword agrees with the symbols.
     pub fn decode_erasures(&mut self, symbols: &[i8], message: &mut [u8]) -> Result<Check> {
-        let Self { code, search, reader, erasures, decoded, .. } = self;
+        let Self { code, search, reader, erasures, decoded, failure, .. } = self;
         if code.block().precoder.is_convolution() {
             let reason = "bit planes take no convolution: decode 0 and infinities as soft values";
             return Err(Error::Unsupported(reason));
@@ -78,7 +77,8 @@ impl Decoder {
                 return Err(Error::Contradiction);
             }
             sink.write::<V>(&reader.framer.message);
-            Ok(Check::of(is_resolved && crc_matches))
+            *failure = (!(is_resolved && crc_matches)).then_some(Failure::Check);
+            Ok(Check::of(failure.is_none()))
         })
     }
 }

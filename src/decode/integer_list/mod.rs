@@ -12,7 +12,8 @@ pub(super) use lanes::PATHS;
 use tree::{WORD, Walk};
 
 use super::arithmetic::MinSum;
-use super::ladder::{Checks, Ladder};
+use super::checks::Checks;
+use super::ladder::Ladder;
 use super::list::List;
 use super::plan::Plan;
 use super::sc::Workspace;

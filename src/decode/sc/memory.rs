@@ -45,6 +45,12 @@ pub(in crate::decode) struct Memory<'a, V> {
 }
 
 impl<'a, V: Vector> Memory<'a, V> {
+    /// Starts the scratch with the left child, as loading does.
+    #[inline(always)]
+    pub(in crate::decode) fn start<A: Steps>(&mut self) {
+        go_left::<V, OneFrame<A>>(self.beliefs, self.scratch);
+    }
+
     /// For a copy of `beliefs`, in `room` for two.
     #[inline(always)]
     pub(in crate::decode) fn copied<A: Steps>(

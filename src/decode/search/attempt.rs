@@ -1,11 +1,12 @@
 //! One rung of the ladder: loading a block, and running SC or the list on it.
 
 use super::{Problem, Search, lead};
+use crate::Code;
 use crate::bits::Bits;
 use crate::decode::Arithmetic;
 use crate::decode::arithmetic::{MinSum, Steps, Theta};
 use crate::decode::integer_list::IntegerList;
-use crate::decode::ladder::Rung;
+use crate::decode::ladder::{FIRST_LIST, Rung};
 use crate::decode::list::Job;
 use crate::decode::sc::{self, Memory};
 use crate::decode::soft::{Bytes, Frame, Soft};
@@ -57,15 +58,37 @@ impl Search {
         }
         match self.loader.arithmetic {
             _ if self.frame == Frame::HasNan => {}
-            _ if self.used_list => {
-                let is_flawless = rung.size > 1
-                    && signs_are_a_codeword(problem, memory.beliefs, &mut self.codeword);
-                let Rung { size: list_size, is_tallied } = rung;
-                self.job = Job { list_size, is_flawless, is_tallied, from: 0, to: None };
-                self.walk_until_decided();
-            }
+            _ if self.used_list => self.run_list::<V>(code, problem.free, rung),
             Arithmetic::Theta => self.run_sc::<V, Theta>(),
             Arithmetic::MinSum => self.run_sc::<V, MinSum>(),
+        }
+    }
+
+    #[inline(always)]
+    fn run_list<V: Vector>(&mut self, code: &Code, free: &Bits, Rung { size, is_tallied }: Rung) {
+        let beliefs = self.memory.of::<V>(self.plan.len() / V::LANES).beliefs;
+        let is_flawless = size > 1 && signs_are_a_codeword(code, free, beliefs, &mut self.codeword);
+        self.job = Job { list_size: size, is_flawless, is_tallied, from: 0, to: None };
+        self.walk_until_decided();
+    }
+
+    /// Gives the default decoder a list of the last block, if it stopped with one path.
+    pub(in crate::decode) fn widen(&mut self, code: &Code, free: &Bits, offset: Option<&Bits>) {
+        if !self.ladder.is_default || self.used_list && self.job.list_size > 1 {
+            return;
+        }
+        let _mode = FloatMode::flushing();
+        self.used_list = true;
+        vectorized!(self.back_end, |V| {
+            let mut memory = self.memory.of::<V>(self.plan.len() / V::LANES);
+            match self.loader.arithmetic {
+                Arithmetic::Theta => memory.start::<Theta>(),
+                Arithmetic::MinSum => memory.start::<MinSum>(),
+            }
+            self.run_list::<V>(code, free, Rung { size: FIRST_LIST, is_tallied: false });
+        });
+        if self.is_paused() {
+            self.codeword.add_offset(offset);
         }
     }
 
@@ -73,7 +96,7 @@ impl Search {
     #[inline(always)]
     fn run_sc<V: Vector, A: Steps>(&mut self) {
         let mut memory = self.memory.of::<V>(self.plan.len() / V::LANES);
-        if let Some(list) = self.list.as_mut().filter(|_| self.has_climbed) {
+        if let Some(list) = self.list.as_mut().filter(|_| self.keeps_beliefs) {
             memory = Memory::copied::<A>(memory.beliefs, list.room(), memory.words);
             self.is_loaded = true;
         }
@@ -129,7 +152,12 @@ impl Search {
 
 /// `room` has the block's length.
 #[inline(always)]
-fn signs_are_a_codeword<V: Vector>(problem: Problem, beliefs: &[V], room: &mut Bits) -> bool {
+fn signs_are_a_codeword<V: Vector>(
+    code: &Code,
+    free: &Bits,
+    beliefs: &[V],
+    room: &mut Bits,
+) -> bool {
     for (word, fours) in
         room.words_mut().iter_mut().zip(beliefs.as_chunks().0.chunks_exact(16 / V::LANES))
     {
@@ -141,11 +169,11 @@ fn signs_are_a_codeword<V: Vector>(problem: Problem, beliefs: &[V], room: &mut B
     room.trim();
     room.transform::<V>();
     // Punctured bits have no signs, but reach only the frozen positions before the first bit sent.
-    let (block, wiring) = (problem.code.block(), problem.code.wiring());
+    let (block, wiring) = (code.block(), code.wiring());
     room.fill(0..wiring.start(), false);
     block.precoder.undo(room);
     if block.precoder.is_convolution() {
         wiring.shortened().for_each(|position| room.set(position, false));
     }
-    room.words().iter().zip(problem.free.words()).all(|(u, free)| u & !free == 0)
+    room.words().iter().zip(free.words()).all(|(u, free)| u & !free == 0)
 }

@@ -4,14 +4,15 @@ mod attempt;
 mod lead;
 
 use super::arithmetic::{MinSum, Theta, Weights};
-use super::ladder::{Checks, Ladder, Rung};
+use super::checks::Checks;
+use super::ladder::{Ladder, Rung};
 use super::list::{Job, List};
 use super::odds::Odds;
 use super::plan::Plan;
 use super::sc::Workspace;
 use super::sieve::Sieve;
 use super::soft::{Frame, Loader, Soft};
-use super::{Arithmetic, Check};
+use super::{Arithmetic, Failure};
 use crate::bits::Bits;
 use crate::simd::vectorized;
 use crate::{BackEnd, Code, Result};
@@ -27,8 +28,8 @@ pub(super) struct Search {
     used_list: bool,
     /// What the list was last asked to do.
     job: Job,
-    /// Whether the last block took a list, and whether SC has left this one's beliefs as they were.
-    has_climbed: bool,
+    /// Whether a list is likely to want this block's beliefs after SC, and whether they are still there.
+    keeps_beliefs: bool,
     is_loaded: bool,
     /// What loading found in the last block.
     pub(super) frame: Frame,
@@ -58,6 +59,8 @@ pub(super) struct Problem<'a> {
 /// The first attempt to make.
 #[derive(Clone, Copy)]
 pub(super) enum Start {
+    /// Of a frame that comes alone, whose paths the caller may then read.
+    Whole(Rung),
     At(Rung),
     /// And the last, since the next is made beside another frame's.
     Only(Rung),
@@ -93,7 +96,7 @@ impl Search {
             plan,
             used_list: false,
             job: Job::default(),
-            has_climbed: false,
+            keeps_beliefs: false,
             is_loaded: false,
             frame: Frame::Silent,
             odds: Odds::new(if ladder.confidence || ladder.adaptive { size } else { 0 })?,
@@ -102,13 +105,18 @@ impl Search {
         })
     }
 
+    /// Plans for other free positions of the same block.
+    pub(super) fn set_free(&mut self, _code: &Code, free: &Bits) {
+        self.plan.set_free(free);
+    }
+
     /// Whether the first attempt at a frame of `code` is plain SC.
     pub(super) fn starts_with_sc(&self, code: &Code) -> bool {
         self.is_sc(self.ladder.first(Checks::crc(code.framing().crc_width())))
     }
 
     /// SC keeps no weight and no record of earlier bits. Where those are needed, a list of one does.
-    fn is_sc(&self, rung: Rung) -> bool {
+    pub(super) fn is_sc(&self, rung: Rung) -> bool {
         rung.size == 1 && !rung.is_tallied && self.plan.feedback.is_none()
     }
 
@@ -118,11 +126,12 @@ impl Search {
         &mut self,
         problem: Problem,
         accept: &mut dyn FnMut(&Bits, Offer) -> bool,
-    ) -> std::result::Result<Check, HasNan> {
+    ) -> std::result::Result<Option<Failure>, HasNan> {
         let Problem { offset, checks, start, .. } = problem;
-        (self.has_climbed, self.is_loaded) = (self.used_list, false);
+        let may_widen = self.ladder.is_default && matches!(start, Start::Whole(_));
+        (self.keeps_beliefs, self.is_loaded) = (self.used_list || may_widen, false);
         let mut rung = match start {
-            Start::At(rung) | Start::Only(rung) => self.attempt(problem, rung),
+            Start::Whole(rung) | Start::At(rung) | Start::Only(rung) => self.attempt(problem, rung),
             Start::Adopted => Rung { size: self.job.list_size, is_tallied: false },
         };
         loop {
@@ -137,7 +146,12 @@ impl Search {
             if rung.is_tallied && (self.ladder.confidence || !is_settled) {
                 self.weigh(problem, chosen, accept);
                 next = next.filter(|&next| {
-                    self.ladder.climbs(problem, &self.odds, chosen.is_some(), next)
+                    self.ladder.climbs(
+                        (problem.code, problem.soft, checks),
+                        &self.odds,
+                        chosen.is_some(),
+                        next,
+                    )
                 });
             } else if is_settled {
                 next = None;
@@ -146,10 +160,10 @@ impl Search {
                 (Some(size), _) => {
                     rung = self.attempt(problem, self.ladder.rung(size, checks, problem.soft))
                 }
-                (None, Some(_)) => return Ok(Check::Passed),
+                (None, Some(_)) => return Ok(None),
                 (None, None) => {
                     self.select(0, offset);
-                    return Ok(Check::Failed);
+                    return Ok(Some(if is_heard { Failure::Check } else { Failure::Silent }));
                 }
             }
         }

@@ -3,7 +3,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::scale::{self, Extreme};
-use super::{Bytes, Frame, Loader, Soft, arrange};
+use super::{Bytes, Frame, INFINITY, Loader, Soft, arrange};
 use crate::Code;
 use crate::bits::Bits;
 use crate::code::Wiring;
@@ -83,6 +83,7 @@ impl Loader {
     ) -> Prepared<'a> {
         let sign = if self.positive_is_one { -1.0 } else { 1.0 };
         if let (Wiring::Natural, Soft::Floats(values), None) = (code.wiring(), soft, offset)
+            && !self.nan_is_unknown
             && values.len() == room.len() * V::LANES
             && let Ok(scale) = self.scale::<V>(code, values)
         {
@@ -90,7 +91,7 @@ impl Loader {
         }
         compiled!(V, move {
             // Merging repeated values would hide a NaN.
-            if soft.len() > code.block().len() && soft.has_nan() {
+            if soft.len() > code.block().len() && !self.nan_is_unknown && soft.has_nan() {
                 return Prepared { values: None, factor: f32::NAN };
             }
             match (code.wiring(), soft) {
@@ -100,6 +101,11 @@ impl Loader {
                     arrange::reverse_floats(values, room)
                 }
                 _ => self.arrange(code, soft, cast_slice_mut(room)),
+            }
+            if self.nan_is_unknown {
+                for value in room.iter_mut() {
+                    *value = *value & value.abs().less(V::splat(INFINITY + 1));
+                }
             }
             if let Some(offset) = offset {
                 flip_signs(room, offset.words());
@@ -137,25 +143,24 @@ impl Loader {
         };
         let is_merged = soft.len() > block.len();
         let _denormals_count = is_merged.then(FloatMode::standard);
+        let unit = match soft {
+            Soft::Shorts(_) if is_theta => 1.0 / f32::from(i16::MAX),
+            Soft::Bytes(_) if is_theta => 1.0 / f32::from(i8::MAX),
+            _ => 1.0,
+        };
+        let (wiring, unsent) = (code.wiring(), [0.0, zero]);
         match soft {
-            Soft::Floats(values) => arrange::arrange(
-                code.wiring(),
-                values,
-                block,
-                [0.0, zero],
-                f32::from_ne_bytes,
-                merge,
-            ),
+            // A product would flush a denormal.
+            Soft::Floats(values) => {
+                arrange::arrange(wiring, values, block, unsent, f32::from_ne_bytes, merge)
+            }
+            Soft::Shorts(values) => {
+                let value = |short| f32::from(i16::from_ne_bytes(short)) * unit;
+                arrange::arrange(wiring, values, block, unsent, value, merge)
+            }
             Soft::Bytes(Bytes { values, unknown }) => {
-                let unit = if is_theta { 1.0 / 127.0 } else { 1.0 };
-                arrange::arrange(
-                    code.wiring(),
-                    values,
-                    block,
-                    [0.0, zero],
-                    |value| f32::from(value ^ unknown) * unit,
-                    merge,
-                );
+                let value = |byte: i8| f32::from(byte ^ unknown) * unit;
+                arrange::arrange(wiring, values, block, unsent, value, merge)
             }
         }
         // Two certain observations that disagree leave the bit unknown.

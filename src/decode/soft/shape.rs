@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_2_PI;
 
 use super::Soft;
+use super::values::each_type;
 use crate::BackEnd;
 use crate::simd::{FloatMode, vectorized};
 
@@ -13,9 +14,8 @@ impl Soft<'_> {
     /// A signal raises it, and fading lowers it. Zeros are left out, and an infinity is no noise.
     pub(in crate::decode) fn is_shaped_like_noise(self, back_end: BackEnd) -> bool {
         let _mode = FloatMode::standard();
-        let [count, sum, squares] = vectorized!(back_end, |V| match self {
-            Self::Floats(values) => moments(values, f32::from_ne_bytes),
-            Self::Bytes(bytes) => moments(bytes.values, |byte| (byte ^ bytes.unknown).into()),
+        let [count, sum, squares] = vectorized!(back_end, |V| {
+            each_type!(self, |values, signed| moments(values, |value| f64::from(signed(value))))
         });
         (sum * sum / (count * squares) - FRAC_2_PI).abs() < 3.5 * 0.34 / count.sqrt()
     }
@@ -23,14 +23,14 @@ impl Soft<'_> {
 
 /// The sums of the magnitudes that are not zero, to the powers 0, 1 and 2.
 #[inline(always)]
-fn moments<T: Copy>(values: &[T], value: impl Fn(T) -> f32) -> [f64; 3] {
+fn moments<T: Copy>(values: &[T], value: impl Fn(T) -> f64) -> [f64; 3] {
     let (mut count, mut sums, mut squares) = ([0u32; 16], [0.0; 16], [0.0; 16]);
     let (sixteens, rest) = values.as_chunks::<16>();
     let mut add = |lane: usize, item: T| {
         let magnitude = value(item).abs();
         count[lane] += u32::from(magnitude > 0.0);
-        sums[lane] += f64::from(magnitude);
-        squares[lane] += f64::from(magnitude) * f64::from(magnitude);
+        sums[lane] += magnitude;
+        squares[lane] += magnitude * magnitude;
     };
     for sixteen in sixteens {
         for (lane, &item) in sixteen.iter().enumerate() {
