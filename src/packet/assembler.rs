@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{LENGTH_BITS, MAX_BYTES, bits_for, check_all_bits, frame_bits, number, read};
+use super::{
+    LENGTH_BITS, MAX_BYTES, MAX_LENGTH, bits_for, check_all_bits, frame_bits, number, read,
+};
 use crate::error::check_length;
 use crate::{Code, Result, memory};
 
@@ -15,6 +17,8 @@ pub struct Assembler {
     k: usize,
     /// The bits of the longest packet. At least so many recent ones are kept.
     longest: usize,
+    /// The bits that [`MAX_LENGTH`] allows.
+    limit: usize,
     bits: Vec<u8>,
     /// The number of bits so far.
     end: u64,
@@ -34,7 +38,8 @@ impl Assembler {
         let longest = bits_for(MAX_BYTES).next_multiple_of(k);
         let (bits, guesses) = (memory::reserved(2 * longest)?, memory::reserved(longest / k)?);
         let payload = memory::filled(MAX_BYTES, 0)?;
-        Ok(Self { k, longest, bits, end: 0, guesses: guesses.into(), payload })
+        let limit = MAX_LENGTH / code.n() * k;
+        Ok(Self { k, longest, limit, bits, end: 0, guesses: guesses.into(), payload })
     }
 
     /// The number of bits in a message.
@@ -59,7 +64,9 @@ impl Assembler {
         let since = |start: u64| &self.bits[self.bits.len() - (self.end - start) as usize..];
         let claimed = |start: u64| bits_for(number(&since(start)[..LENGTH_BITS]));
 
-        if let Some(start) = self.end.checked_sub(LENGTH_BITS.next_multiple_of(self.k) as u64) {
+        if let Some(start) = self.end.checked_sub(LENGTH_BITS.next_multiple_of(self.k) as u64)
+            && claimed(start) <= self.limit
+        {
             let end = start + claimed(start).next_multiple_of(self.k) as u64;
             self.guesses.push(Reverse((end, start)));
         }

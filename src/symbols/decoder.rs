@@ -3,14 +3,14 @@
 use bytemuck::cast_slice_mut;
 
 use super::demap::{Demapper, Fit, Level};
-use super::math::{BASE, Product, llr};
+use super::math::{BASE, Likelihood, Product, kernel, llr};
 use super::modulation::are_close;
 use super::orientation::Orientation;
 use super::tracker::{Mean, Tracker};
 use super::window::Window;
 use super::{Float, SymbolEncoder, SymbolFormat, Symbols, noise};
 use crate::error::check_length;
-use crate::simd::{Buffer, FloatMode, Vector, vectorized};
+use crate::simd::{Buffer, FloatMode, Vector};
 use crate::{Arithmetic, BackEnd, Check, Code, Decoder, DecoderBuilder, Input, Result};
 
 /// What is known about a decoded frame.
@@ -93,7 +93,7 @@ impl SymbolDecoder {
         format: &SymbolFormat,
         margin: usize,
     ) -> Result<Self> {
-        let _mode = FloatMode::flushing();
+        let _mode = FloatMode::standard();
         let takes_llrs = decoder.arithmetic == Arithmetic::MinSum;
         let back_end = decoder.back_end.map_or_else(BackEnd::chosen, Ok)?;
         let input = if takes_llrs { Input::Llr } else { Input::Theta };
@@ -198,7 +198,7 @@ impl SymbolDecoder {
         symbols: Symbols,
         message: &mut [u8],
     ) -> Result<SymbolFrame> {
-        let _mode = FloatMode::flushing();
+        let _mode = FloatMode::standard();
         check_length("message", message.len(), self.code().k())?;
         self.load(symbols)?;
         let reading = self.read(Orientation::UPRIGHT, message)?;
@@ -206,7 +206,7 @@ impl SymbolDecoder {
     }
 
     pub(crate) fn demap_unaligned(&mut self, symbols: Symbols, llrs: &mut [Float]) -> Result<()> {
-        let _mode = FloatMode::flushing();
+        let _mode = FloatMode::standard();
         check_length("llrs", llrs.len(), self.code().n())?;
         self.load(symbols)?;
         self.find_thetas(Orientation::UPRIGHT, self.safe_mean);
@@ -256,13 +256,14 @@ impl SymbolDecoder {
             return Ok(Reading { check: Check::Failed, level, evidence, corrected_bits: 0 });
         }
         self.encoder.label(message)?;
-        let (likelihood, corrected_bits) = vectorized!(self.back_end, |V| {
+        let (likelihood, corrected_bits) = kernel!(self.back_end, |V| {
             agreement::<V>(
                 &self.thetas.view()[..n.div_ceil(V::LANES)],
                 self.encoder.codeword.view(),
             )
         });
-        let evidence = likelihood - message.len() as f64 - n as f64 * libm::log2(BASE.into());
+        let evidence =
+            likelihood.log2() - message.len() as f64 - n as f64 * libm::log2(BASE.into());
         Ok(Reading { check, level, evidence, corrected_bits })
     }
 
@@ -283,6 +284,19 @@ impl SymbolDecoder {
         let snr_db = 10.0 * libm::log10(snr.max(0.01));
         let (confidence, evidence) = (self.decoder.confidence().ok(), self.decoder.evidence().ok());
         (SymbolFrame { check, snr_db, confidence, evidence, corrected_bits }, tilt)
+    }
+
+    /// Whether the bits that the last reading corrected were about as sure as the rest. Noise turns
+    /// mostly weak ones.
+    pub(super) fn overruled_firm_bits(&self) -> bool {
+        let (mut sums, mut counts) = ([0.0; 2], [0.0; 2]);
+        let thetas = &self.thetas.view::<f32>()[..self.code().n()];
+        for (theta, &bit) in thetas.iter().zip(self.encoder.codeword.view::<u32>()) {
+            let is_wrong = usize::from((*theta < 0.0) != (bit == 1));
+            sums[is_wrong] += theta.abs();
+            counts[is_wrong] += 1.0;
+        }
+        sums[1] * counts[0] > 0.65 * sums[0] * counts[1]
     }
 
     /// Whether the window is too much like Gaussian noise to hold a frame that could decode.
@@ -317,14 +331,14 @@ impl SymbolDecoder {
             level.gain = self.likeliest_gain(level, doubt);
         }
         self.demap_at(&level);
-        vectorized!(self.back_end, |V| {
+        kernel!(self.back_end, |V| {
             self.encoder.layout.unscramble::<V>(self.planes.view(), self.thetas.view_mut());
         });
         Some(level)
     }
 
     /// Fills `planes`, and returns as [`Demapper::demap`].
-    fn demap_at(&mut self, level: &Level) -> f64 {
+    fn demap_at(&mut self, level: &Level) -> Likelihood {
         let stride = self.encoder.layout.stride;
         self.demapper.demap(&self.window, level, self.planes.view_mut(), stride)
     }
@@ -339,14 +353,15 @@ impl SymbolDecoder {
         let tried = (-steps..=steps).map(|steps| {
             let change = f64::from(steps) * step;
             let gain = level.gain * libm::exp(change);
-            let likelihood = self.demap_at(&Level { gain, ..level }) * std::f64::consts::LN_2;
+            let likelihood =
+                self.demap_at(&Level { gain, ..level }).log2() * std::f64::consts::LN_2;
             (likelihood - floats * change - (change / doubt).powi(2) / 2.0, gain)
         });
         tried.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(level.gain, |best| best.1)
     }
 
     fn find_llrs(&mut self) {
-        vectorized!(self.back_end, |V| {
+        kernel!(self.back_end, |V| {
             for (to, &theta) in self.llrs.view_mut::<V>().iter_mut().zip(self.thetas.view()) {
                 *to = llr::<V>(theta);
             }
@@ -354,16 +369,16 @@ impl SymbolDecoder {
     }
 }
 
-/// log₂ of the product of 1 ± θ for a codeword, and the number of θ that speak against it.
+/// The product of 1 ± θ for a codeword, and the number of θ that speak against it.
 #[inline(always)]
-fn agreement<V: Vector>(thetas: &[V], codeword: &[V]) -> (f64, usize) {
+fn agreement<V: Vector>(thetas: &[V], codeword: &[V]) -> (Likelihood, usize) {
     let (mut likelihood, mut wrong) = (Product::one(), V::zeroed());
     for (&theta, &bit) in thetas.iter().zip(codeword) {
         let theta = theta ^ bit << 31;
         likelihood = likelihood.times(V::float(BASE) + theta);
         wrong = wrong.wrapping_sub(theta.less(V::zeroed()) & V::zeroed().less(theta.abs()));
     }
-    (likelihood.log2(), wrong.fold(1, V::LANES, V::wrapping_add).lane(0) as usize)
+    (likelihood.total(), wrong.fold(1, V::LANES, V::wrapping_add).lane(0) as usize)
 }
 
 impl std::fmt::Debug for SymbolDecoder {

@@ -4,12 +4,12 @@ use std::f64::consts::LOG2_E;
 
 use bytemuck::Zeroable;
 
-use super::math::{Product, halved, total};
+use super::math::{Likelihood, Product, halved, kernel, total};
 use super::modulation::{MAX_POINTS, alternate_bits, are_close};
 use super::orientation::Orientation;
 use super::window::Window;
 use super::{Modulation, Point};
-use crate::simd::{Buffer, LINE_BYTES, Vector, vectorized};
+use crate::simd::{Buffer, LINE_BYTES, Vector};
 use crate::{BackEnd, Result, memory};
 
 /// The likelihood that a symbol is an impulse, where a point that it hits has 1. A symbol far from
@@ -64,16 +64,16 @@ impl Demapper {
         Ok(Self { back_end, table, is_real, axes, noise, likelihoods, coordinates })
     }
 
-    /// Writes a plane of θ for each bit of a symbol, `stride` floats apart. Returns log₂ of the
-    /// symbols' likelihood, up to a term that depends on the gain.
+    /// Writes a plane of θ for each bit of a symbol, `stride` floats apart. Returns the symbols'
+    /// likelihood, up to a factor that depends on the gain.
     pub(super) fn demap(
         &mut self,
         window: &Window,
         level: &Level,
         planes: &mut [f32],
         stride: usize,
-    ) -> f64 {
-        vectorized!(self.back_end, |V| {
+    ) -> Likelihood {
+        kernel!(self.back_end, |V| {
             let planes: &mut [V] = bytemuck::cast_slice_mut(planes);
             let (scale, stride) = (Scale::<V>::new(window, level), stride / V::LANES);
             // A grid of a known size stays in registers.
@@ -94,7 +94,7 @@ impl Demapper {
         scale: &Scale<V>,
         planes: &mut [V],
         stride: usize,
-    ) -> f64 {
+    ) -> Likelihood {
         let axes = self.axes.as_ref().expect("a grid has axes");
         let axes = axes.each_ref().map(|axis| *axis.first_chunk::<SIDE>().expect("of this size"));
         let (steepness, zero) = (V::float((LOG2_E / self.noise) as f32), V::zeroed());
@@ -112,7 +112,7 @@ impl Demapper {
             }
             likelihood = likelihood.times(sum);
         }
-        likelihood.log2()
+        likelihood.total()
     }
 
     #[inline(always)]
@@ -122,7 +122,7 @@ impl Demapper {
         scale: &Scale<V>,
         planes: &mut [V],
         stride: usize,
-    ) -> f64 {
+    ) -> Likelihood {
         let (points, room) = (self.table.points(), self.likelihoods.view_mut::<V>());
         let (steepness, zero) = (V::float((LOG2_E / self.noise) as f32), V::zeroed());
         let (mut likelihood, mut differences) = (Product::one(), [zero; 8]);
@@ -137,13 +137,13 @@ impl Demapper {
             }
             likelihood = likelihood.times(sum);
         }
-        likelihood.log2()
+        likelihood.total()
     }
 
     /// Fits the points of `labels`, starting from `level`. None if they are too alike to tell a
     /// gain from an offset.
     pub(super) fn fit(&self, window: &Window, level: &Level, labels: &Buffer) -> Option<Fit> {
-        let sums = vectorized!(self.back_end, |V| self.residuals::<V>(window, level, labels));
+        let sums = kernel!(self.back_end, |V| self.residuals::<V>(window, level, labels));
         let [count, weight, xi, xq, ri, rq, xx, rx, cross, rr] = sums;
         let spread = xx - (xi * xi + xq * xq) / weight;
         if count < 3.0 || spread <= 0.1 * xx {
@@ -167,7 +167,7 @@ impl Demapper {
 
     /// The fourth moment of the symbols over the square of their second, without impulses.
     pub(super) fn kurtosis(&self, window: &Window, level: &Level) -> f64 {
-        vectorized!(self.back_end, |V| {
+        kernel!(self.back_end, |V| {
             let (scale, limit) = (Scale::<V>::new(window, level), 4.0 + 16.0 * self.noise as f32);
             let across = V::splat(if self.is_real { 0 } else { !0 });
             let [mut count, mut second, mut fourth] = [V::zeroed(); 3];

@@ -9,6 +9,17 @@ const MANTISSA: u32 = (1 << 23) - 1;
 /// Adding this rounds to a whole number, which ends up in the low bits.
 const ROUNDER: f32 = (3 << 22) as f32;
 
+/// `vectorized!` with denormals as zero, since products of weak beliefs underflow. Nothing else runs
+/// in that mode, so the body must not allocate or call libm.
+macro_rules! kernel {
+    ($back_end:expr, |$V:ident| $body:expr) => {{
+        let _mode = $crate::simd::FloatMode::flushing();
+        $crate::simd::vectorized!($back_end, |$V| $body)
+    }};
+}
+
+pub(super) use kernel;
+
 /// Output `index` of SplitMix64, counted from 1.
 pub(super) fn split_mix(seed: u64, index: u64) -> u64 {
     let z = seed.wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
@@ -80,12 +91,25 @@ impl<V: Vector> Product<V> {
         self.exponent << 8 | (self.mantissa & V::splat(MANTISSA)) >> 15
     }
 
-    /// log₂ of the product of all lanes.
+    /// The product of all lanes.
     #[inline(always)]
-    pub(super) fn log2(self) -> f64 {
+    pub(super) fn total(self) -> Likelihood {
         let exponent = self.exponent.fold(1, V::LANES, V::wrapping_add).lane(0) as i32;
         let mantissa = f32::from_bits(self.mantissa.fold(1, V::LANES, V::mul).lane(0));
-        f64::from(exponent) + f64::from(libm::log2f(mantissa))
+        Likelihood { mantissa, exponent }
+    }
+}
+
+/// A number beyond the range of a float.
+#[derive(Clone, Copy)]
+pub(super) struct Likelihood {
+    mantissa: f32,
+    exponent: i32,
+}
+
+impl Likelihood {
+    pub(super) fn log2(self) -> f64 {
+        f64::from(self.exponent) + f64::from(libm::log2f(self.mantissa))
     }
 }
 

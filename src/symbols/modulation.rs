@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Point;
-use crate::{Error, Result, memory};
+use crate::{Error, Result, memory, names};
 
 /// The most points in a table. A label fits in a byte.
 pub(super) const MAX_POINTS: usize = 256;
@@ -144,10 +144,7 @@ impl FromStr for Modulation {
             Some("qam16") => qam(4),
             Some("qam64") => qam(6),
             Some("qam256") => qam(8),
-            _ => {
-                let reason = format!("is {name:?}, but must be one of {}", Self::NAMES.join(", "));
-                Err(Error::invalid("modulation", reason))
-            }
+            _ => Err(names::unknown("modulation", name, Self::NAMES)),
         }
     }
 }

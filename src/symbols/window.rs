@@ -3,9 +3,9 @@
 use bytemuck::cast_slice;
 
 use super::Float;
-use super::math::total;
+use super::math::{kernel, total};
 use crate::error::check_length;
-use crate::simd::{Buffer, LINE_BYTES, Vector, vectorized};
+use crate::simd::{Buffer, LINE_BYTES, Vector};
 use crate::{BackEnd, Error, Result};
 
 /// The lanes of the widest vector. Planes are padded to a multiple of this.
@@ -137,7 +137,7 @@ impl Window {
         let (weights, padding) = self.planes[2].view_mut::<f32>()[..padded].split_at_mut(self.len);
         padding.fill(0.0);
         weigh(symbols.gains, weights);
-        self.survey = vectorized!(self.back_end, |V| self.split::<V>()).and_then(|()| {
+        self.survey = kernel!(self.back_end, |V| self.split::<V>()).and_then(|()| {
             let rough = self.trimmed([0.0; 2], 32.0)?;
             // Rounding leaves a constant a little spread.
             let floor = 1e-10 * (rough.mean[0].powi(2) + rough.mean[1].powi(2));
@@ -190,7 +190,7 @@ impl Window {
     /// so the limit grows until it holds most symbols.
     fn trimmed(&self, centre: [f32; 2], mut limit: f32) -> Option<Survey> {
         for _ in 0..24 {
-            let (survey, known) = vectorized!(self.back_end, |V| self.moments::<V>(centre, limit));
+            let (survey, known) = kernel!(self.back_end, |V| self.moments::<V>(centre, limit));
             if survey.count >= 0.8 * known {
                 return Some(survey);
             }
@@ -244,6 +244,8 @@ fn weigh(gains: &[Float], weights: &mut [f32]) {
     let (sum, count) = logs.fold((0, 0), |(sum, count), log| (sum + u64::from(log), count + 1));
     let scale = sum.checked_div(count).map_or(1.0, |log| 1.0 / f32::from_bits(log as u32));
     for (weight, size) in weights.iter_mut().zip(sizes) {
-        *weight = (size * scale).min(1e3).powi(2);
+        let gain = (size * scale).min(1e3);
+        // A smaller one would have a denormal square.
+        *weight = if gain < 1e-18 { 0.0 } else { gain * gain };
     }
 }

@@ -33,7 +33,8 @@ fn lost(name: &str, ebn0_db: f32, damage: impl Fn(&mut Random, &mut [Symbol])) -
 
 #[test]
 fn few_frames_are_lost_at_the_threshold_at_any_gain() {
-    for ((name, ebn0_db), most) in THRESHOLDS.into_iter().zip([25, 25, 70, 70, 110, 110]) {
+    let documented = [(1, 1), (1, 1), (3, 3), (10, 10), (3, 3), (0, 4)];
+    for ((name, ebn0_db), (most, most_jumping)) in THRESHOLDS.into_iter().zip(documented) {
         let counts = [1e-6, 1.0, 1e6].map(|gain| lost(name, ebn0_db, |_, it| amplify(it, gain)));
         let jumping = lost(name, ebn0_db, |random, symbols| {
             let len = symbols.len() / 2000;
@@ -42,7 +43,8 @@ fn few_frames_are_lost_at_the_threshold_at_any_gain() {
                 .for_each(|it| amplify(it, 10f32.powf(random.random_range(-30.0..30.0))));
         });
         println!("{name} at {ebn0_db} dB: {counts:?}, and {jumping} with a new gain in each frame");
-        assert!(counts.iter().all(|&count| count <= most) && jumping <= most, "{name}");
+        assert!(counts.iter().all(|&count| count <= most + ROUNDING), "{name}");
+        assert!(jumping <= most_jumping + ROUNDING, "{name}");
     }
 }
 
@@ -67,7 +69,7 @@ fn impulses_and_offsets_cost_little() {
         let steady = [0.15, 0.5, 30.0].map(|size| offset(size, f32::INFINITY));
         let drifting = offset(0.5, 400.0);
         println!("{name}: impulses {impulses}, offsets {steady:?}, drifting {drifting}");
-        assert!(steady.iter().chain([&impulses, &drifting]).all(|&count| count <= 20), "{name}");
+        assert!(steady.iter().chain([&impulses, &drifting]).all(|&count| count == 0), "{name}");
     }
 }
 
@@ -181,7 +183,7 @@ fn the_gains_of_an_equaliser_save_frames_under_fading() {
         println!(
             "{name} under Rayleigh fading at {ebn0_db} dB: {with} of 500, and {without} without gains"
         );
-        assert!(with <= 10 && without >= 100);
+        assert!(with == 0 && without >= 350);
     }
 }
 

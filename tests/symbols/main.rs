@@ -19,6 +19,9 @@ type Symbol = [f32; 2];
 const THRESHOLDS: [(&str, f32); 6] =
     [("bpsk", 1.9), ("qpsk", 1.9), ("8psk", 3.2), ("qam16", 4.0), ("qam64", 6.8), ("qam256", 9.8)];
 
+/// The frames by which a back end's rounding may move a count that docs/symbols.md gives.
+const ROUNDING: usize = 2;
+
 fn reference_code() -> Code {
     Code::builder(1024, 496).crc(Crc::CRC16).build().unwrap()
 }

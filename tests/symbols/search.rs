@@ -78,7 +78,8 @@ fn stream(
 #[test]
 fn no_frame_is_lost_before_the_lock() {
     let (code, random) = (reference_code(), &mut seeded(10));
-    for (name, ebn0_db) in THRESHOLDS {
+    let documented = [[0, 1, 15], [0, 3, 19], [0, 4, 16], [0, 1, 23], [2, 3, 23], [2, 6, 28]];
+    for ((name, ebn0_db), most) in THRESHOLDS.into_iter().zip(documented) {
         let mut receiver = receiver(&code, &format(name));
         let mut trials = |frames, ebn0_db| {
             let counts = (0..100).map(|_| {
@@ -98,14 +99,15 @@ fn no_frame_is_lost_before_the_lock() {
         println!(
             "{name}: of 1200 and 100 lone frames, 1.5 dB higher and at the threshold: {counts:?}"
         );
-        assert!(counts[0] <= 1 && counts[1] <= 5 && counts[2] <= 60 && counts[3] <= 60, "{name}");
+        assert!(counts[0] == 0 && counts[1] <= most[0], "{name}");
+        assert!(counts[2] <= most[1] + ROUNDING && counts[3] <= most[2] + ROUNDING, "{name}");
     }
 }
 
 #[test]
 fn a_lock_costs_no_frames_at_the_threshold_nor_under_impulses_or_an_offset() {
     let (code, random) = (reference_code(), &mut seeded(24));
-    for ((name, ebn0_db), most) in THRESHOLDS.into_iter().zip([25, 25, 70, 70, 110, 110]) {
+    for ((name, ebn0_db), most) in THRESHOLDS.into_iter().zip([2, 0, 10, 4, 4, 5]) {
         let mut receiver = receiver(&code, &format(name));
         let counts =
             [(0.0, 0.0, 0.0), (1.5, 0.01, 0.0), (1.5, 0.0, 0.5)].map(|(margin, hits, offset)| {
@@ -118,7 +120,7 @@ fn a_lock_costs_no_frames_at_the_threshold_nor_under_impulses_or_an_offset() {
                 missing(&messages, &run(&mut receiver, &symbols, 4096))
             });
         println!("{name} in a stream: at the threshold, with impulses, with an offset: {counts:?}");
-        assert!(counts[0] <= most && counts[1] <= 20 && counts[2] <= 20, "{name}");
+        assert!(counts[0] <= most + ROUNDING && counts[1..] == [0, 0], "{name}");
     }
 }
 
@@ -137,7 +139,7 @@ fn frames_are_found_from_every_start_turn_and_swap() {
             counts[missing(&messages[1..], &output)] += 1;
         }
         println!("{name}: trials that lost 0, 1, ... of 12 whole frames: {counts:?}");
-        assert_eq!(counts[11..], [0, 0], "{name}");
+        assert_eq!(counts[1..], [0; 12], "{name}");
     }
 }
 
@@ -178,7 +180,7 @@ fn a_turn_by_any_angle_is_found_and_a_slow_drift_is_followed() {
             assert!(error.abs() < 8.0 && lock.swapped == swapped, "{name}: {lock:?} for {first}");
         }
         println!("{name}: of 19 frames at any angle, which drifts by a degree a frame: {counts:?}");
-        assert!(counts.iter().sum::<usize>() <= 10, "{name}");
+        assert_eq!(counts, [0; 20], "{name}");
     }
 }
 
@@ -250,8 +252,8 @@ fn a_lock_is_found_through_impulses_and_an_offset() {
             symbols.iter_mut().for_each(|symbol| add(symbol, [0.6 * offset, -0.8 * offset]));
             symbols.iter_mut().step_by(100).for_each(|symbol| add(symbol, gaussian(random, 100.0)));
             let output = run(&mut receiver(&code, &format(name)), &symbols[100..], 4096);
-            let count = lost(&messages, &output).saturating_sub(1);
-            assert!(count <= 2, "{name} {offset}: {count}");
+            assert!(lost(&messages, &output) <= 1, "{name} {offset}");
+            assert_eq!(missing(&messages[1..], &output), 0, "{name} {offset}");
         }
     }
 }
@@ -425,6 +427,22 @@ fn a_beacon_that_repeats_its_frame_is_found() {
             assert!(output.len() >= least, "{format:?}: {}", output.len());
             assert!(output.iter().all(|it| it.1 == message[0]), "{format:?}");
         }
+    }
+}
+
+#[test]
+fn a_plain_beacon_passes_no_shifted_frame_and_a_plain_lone_frame_is_found() {
+    let (code, random) = (reference_code(), &mut seeded(31));
+    let format = format("qpsk").whitening(false).interleaver(false);
+    let mut receiver = receiver(&code, &format);
+    for _ in 0..20 {
+        let (message, frame) = transmit(random, &code, &format, 1);
+        let mut beacon = frame.repeat(150);
+        add_noise(random, &mut beacon, 0.08);
+        assert!(run(&mut receiver, &beacon[100..], 4096).iter().all(|it| it.1 == message[0]));
+        let mut lone = [vec![[0.0; 2]; 333], frame].concat();
+        add_noise(random, &mut lone, n0(&code, &format, 7.5));
+        assert_eq!(lost(&message, &run(&mut receiver, &lone, 4096)), 0);
     }
 }
 

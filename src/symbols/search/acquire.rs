@@ -93,7 +93,10 @@ impl SymbolReceiver {
         self.state.debt += 1.0;
         self.decoder.window.load(self.history.get(start, self.len as usize));
         // Without whitening a constant is a codeword at every start, so the mean must not count.
-        Ok(self.decoder.read_as(orientation, Mean::Offset, &mut self.message)?.evidence)
+        let evidence = self.decoder.read_as(orientation, Mean::Offset, &mut self.message)?.evidence;
+        // Sent as it is, a shifted frame is nearly a codeword, and only the CRC speaks against it.
+        let may_be_shifted = self.is_plain && evidence > 0.0 && self.decoder.overruled_firm_bits();
+        Ok(if may_be_shifted { evidence.min(self.sure_bits) } else { evidence })
     }
 
     /// Locks on the frame at `start` in the best of `orientations`, if it and those before it agree.

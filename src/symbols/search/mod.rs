@@ -83,6 +83,8 @@ pub struct SymbolReceiver {
     slack: u64,
     /// The evidence by which a frame shows that the lock holds.
     sure_bits: f64,
+    /// Whether the bits are neither whitened nor interleaved.
+    is_plain: bool,
     /// In what looks like noise, one block in this many is scanned.
     thinning: u64,
     /// The decodes that are earned for each block that is scanned.
@@ -119,9 +121,12 @@ impl SymbolReceiver {
             let reason = format!("is {k}, but a search needs it 4 or more below n = {n}");
             return Err(Error::invalid("k", reason));
         }
-        let _mode = FloatMode::flushing();
+        let _mode = FloatMode::standard();
         let mut decoder = SymbolDecoder::with_margin(decoder, format, STARTS)?;
         let (len, thinning) = (decoder.symbols_per_frame(), n.div_ceil(SHORT_FRAME));
+        // An adaptive decoder gives up on many wrong guesses before its longest list.
+        let paths =
+            decoder.decoder().list_size() / if decoder.decoder().is_adaptive() { 2 } else { 1 };
         let mut receiver = Self {
             scanner: Scanner::new(&decoder, format)?,
             history: History::new(
@@ -132,8 +137,9 @@ impl SymbolReceiver {
             len: len as u64,
             slack: (len as u64 / 4).min(8),
             sure_bits: ((n - k) as f64 / 8.0).min(16.0),
+            is_plain: !format.whitening && !format.interleaver,
             thinning: thinning as u64,
-            income: 4.0 / decoder.decoder().list_size().max(4) as f64,
+            income: 4.0 / paths.max(4) as f64,
             decoder,
             state: State::default(),
         };
@@ -200,7 +206,7 @@ impl SymbolReceiver {
         symbols: Symbols,
         message: &mut [u8],
     ) -> Result<(usize, Option<ReceivedFrame>)> {
-        let _mode = FloatMode::flushing();
+        let _mode = FloatMode::standard();
         let width = self.floats_per_symbol();
         let (count, mut taken) = (symbols.count(width)?, 0);
         check_length("message", message.len(), self.code().k())?;
@@ -227,7 +233,7 @@ impl SymbolReceiver {
     ///
     /// If the length is wrong.
     pub fn flush(&mut self, message: &mut [u8]) -> Result<Option<ReceivedFrame>> {
-        let _mode = FloatMode::flushing();
+        let _mode = FloatMode::standard();
         check_length("message", message.len(), self.code().k())?;
         let end = *self.state.end.get_or_insert(self.history.end());
         loop {

@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use super::sieve::{Places, Sieve, Sources};
 use super::tilt::{Protractor, Tilt};
-use crate::simd::{Buffer, Vector, vectorized};
-use crate::symbols::math::{BIT, split_mix};
+use crate::simd::{Buffer, Vector};
+use crate::symbols::math::{BIT, kernel, split_mix};
 use crate::symbols::modulation::are_close;
 use crate::symbols::orientation::Orientation;
 use crate::symbols::tracker::Mean;
@@ -109,7 +109,7 @@ impl Scanner {
             negatives.iter_mut().zip(&*planes).for_each(|(negative, theta)| *negative = -theta);
             for first in (0..STARTS).step_by(SHALLOW) {
                 let (table, mut scores) = (&table[first..], [0; SHALLOW]);
-                vectorized!(decoder.back_end, |V| self.shallow.score::<V, SHALLOW>(
+                kernel!(decoder.back_end, |V| self.shallow.score::<V, SHALLOW>(
                     #[inline(always)]
                     |place| *table[place..].first_chunk().expect("a table has a margin"),
                     &mut scores,
@@ -133,7 +133,7 @@ impl Scanner {
             let (guesses, mut scores) = (ranks.map(|rank| usize::from(rank as u16)), [0; DEEP]);
             let origins =
                 guesses.map(|guess| (guess / STARTS * places.len() + guess % STARTS) as u32);
-            vectorized!(decoder.back_end, |V| self.deep.score::<V, DEEP>(
+            kernel!(decoder.back_end, |V| self.deep.score::<V, DEEP>(
                 #[inline(always)]
                 |place| gather::<V>(self.tables.view(), &origins, place),
                 &mut scores,

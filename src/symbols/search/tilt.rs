@@ -5,9 +5,9 @@
 //! symmetry takes the data out of them, and their mean then shows that angle.
 
 use crate::BackEnd;
-use crate::simd::{Vector, vectorized};
+use crate::simd::Vector;
 use crate::symbols::Modulation;
-use crate::symbols::math::total;
+use crate::symbols::math::{kernel, total};
 use crate::symbols::orientation::Orientation;
 use crate::symbols::window::{Survey, Window};
 
@@ -46,7 +46,7 @@ impl Protractor {
     /// The tilt of the window, where it differs from none by more than `deviations`.
     pub(super) fn measure(&self, window: &Window, on: BackEnd, deviations: f64) -> Tilt {
         let Some(survey) = &window.survey else { return Tilt::default() };
-        let [i, q, squares] = vectorized!(on, |V| self.moment::<V>(window, survey));
+        let [i, q, squares] = kernel!(on, |V| self.moment::<V>(window, survey));
         let (angle, order) = (libm::atan2(q, i), self.order as f64);
         Tilt([angle, -angle].map(|angle| {
             let degrees = (angle - self.upright).to_degrees() / order;
