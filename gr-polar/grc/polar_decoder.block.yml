@@ -9,10 +9,10 @@ parameters:
     label: Input Type
     dtype: enum
     default: float
-    options: [float, int8, uint8]
-    option_labels: [Float, Signed byte, Unsigned byte]
+    options: [float, int16, int8, uint8]
+    option_labels: [Float, Short, Signed byte, Unsigned byte]
     option_attributes:
-        port: [float, byte, byte]
+        port: [float, short, byte, byte]
     hide: part
 @decoder_parameters@
 @drop_failed_parameter@
@@ -34,6 +34,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: extrinsic
+    label: Soft Output Is
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [All that is known, Extrinsic]
+    hide: ${ 'part' if soft_output else 'all' }
 
 inputs:
 -   domain: stream
@@ -55,10 +62,10 @@ asserts:
 
 templates:
     @imports@
-    make: gr_polar.decoder(@decoder_arguments@, item='${item}', drop_failed=${drop_failed}, frame_tag=${frame_tag}, length_tag=${length_tag}, threads=${threads}, soft_output=${soft_output})
+    make: gr_polar.decoder(@decoder_arguments@, item='${item}', drop_failed=${drop_failed}, frame_tag=${frame_tag}, length_tag=${length_tag}, threads=${threads}, soft_output=${soft_output}, extrinsic=${soft_output} and ${extrinsic})
 
 documentation: |-
-    Turns each N soft values into K message bits, one bit a byte. The first bit of every frame has the tag polar_ok, which is true if the frame passed its CRC and held no NaN.
+    Turns each N soft values into K message bits, one bit a byte. The first bit of every frame has the tag polar_ok, which is true if the frame passed its CRC and held neither a NaN nor hard bits.
 
     Code: the ID of a Polar Code.
 
@@ -74,7 +81,7 @@ documentation: |-
 
     Threads: how many cores share the waiting frames, or 0 for all. The output is the same.
 
-    Soft Output: adds a port with an LLR for each of the N code bits, with the sign of the input.
+    Soft Output: adds a port with an LLR for each of the N code bits, with the sign of the input. An extrinsic one leaves out what the bit's own input said, as an iterative receiver needs.
 
     A Function Probe can read frames(), failed_frames(), corrected_bits() and skipped_items().
 

@@ -18,7 +18,7 @@ templates:
     make: gr_polar.packet_decoder(@decoder_arguments@)
 
 documentation: |-
-    Turns a PDU with exactly one packet's soft values (floats, signed bytes, or unsigned bytes around 128) into a PDU of its payload. Good packets leave by "out". Every other PDU leaves by "fail" as it came, with the reason in polar_error: check, length or type.
+    Turns a PDU with exactly one packet's soft values (floats, shorts, signed bytes, or unsigned bytes around 128) into a PDU of its payload. Good packets leave by "out". Every other PDU leaves by "fail" as it came, with the reason in polar_error: check, length or type.
 
     The metadata is kept, and gains polar_ok, polar_frames, polar_failed_frames and polar_corrected_bits.
 

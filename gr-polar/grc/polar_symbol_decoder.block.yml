@@ -32,7 +32,7 @@ outputs:
 asserts:
 @symbol_format_asserts@
 @symbol_decoder_asserts@
-- ${ not search or code.k + 4 <= code.n <= 65536 }
+- ${ not search or @symbol_search_assert@ }
 
 templates:
     @imports@
@@ -45,7 +45,7 @@ documentation: |-
 
     @symbol_format_documentation@
 
-    Frames Start: without the search, symbols are taken as they are, from the first or from each Frame Tag on.
+    Frames Start: a search for BPSK or QPSK needs a code with a CRC. Without the search, symbols are taken as they are, from the first or from each Frame Tag on.
 
     Failed Frames: a kept frame holds the best guess. With the search, it comes out only between two frames that were found.
 

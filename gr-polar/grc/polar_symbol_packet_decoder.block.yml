@@ -21,7 +21,7 @@ outputs:
 asserts:
 @symbol_format_asserts@
 @symbol_decoder_asserts@
-- ${ code.k + 4 <= code.n <= 65536 }
+- ${ @symbol_search_assert@ }
 
 templates:
     @imports@

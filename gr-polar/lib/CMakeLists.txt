@@ -10,7 +10,7 @@ target_include_directories(gnuradio-polar PUBLIC
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 set_target_properties(gnuradio-polar PROPERTIES
-  SOVERSION 0
+  SOVERSION 1
   INSTALL_RPATH "${origin}"
   INSTALL_RPATH_USE_LINK_PATH ${PROJECT_IS_TOP_LEVEL}) # libpolarfec may be in another prefix
 

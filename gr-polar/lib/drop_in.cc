@@ -2,7 +2,6 @@
 #include <gnuradio/polar/drop_in.h>
 
 #include "arguments.h"
-#include "fec_impl.h"
 
 namespace gr::polar {
 namespace {
@@ -57,9 +56,9 @@ fec_decoder::sptr polar_decoder_sc::make(int block_size, int num_info_bits,
 fec_decoder::sptr polar_decoder_sc_list::make(int max_list_size, int block_size, int num_info_bits,
                                               const std::vector<int>& frozen_bit_positions,
                                               const std::vector<std::uint8_t>& frozen_bit_values) {
-    return make_drop_in_decoder(stock_code(block_size, num_info_bits, frozen_bit_positions,
-                                           frozen_bit_values, layout::plain),
-                                list_of(max_list_size));
+    return fec_decoder::make(stock_code(block_size, num_info_bits, frozen_bit_positions,
+                                        frozen_bit_values, layout::plain),
+                             list_of(max_list_size));
 }
 
 fec_encoder::sptr polar_encoder_systematic::make(int block_size, int num_info_bits,
@@ -70,7 +69,7 @@ fec_encoder::sptr polar_encoder_systematic::make(int block_size, int num_info_bi
 
 fec_decoder::sptr polar_decoder_sc_systematic::make(int block_size, int num_info_bits,
                                                     const std::vector<int>& frozen_bit_positions) {
-    return make_drop_in_decoder(
+    return fec_decoder::make(
         stock_code(block_size, num_info_bits, frozen_bit_positions, {}, layout::systematic),
         list_of(1));
 }

@@ -3,9 +3,7 @@
 #include <gnuradio/blocks/unpack_k_bits.h>
 #include <gnuradio/polar/fec.h>
 
-#include "fault_log.h"
-#include "fec_impl.h"
-#include "frame_decoder.h"
+#include "coders.h"
 
 #include <numeric>
 
@@ -30,13 +28,13 @@ double rate_rounded_up(std::size_t output, std::size_t input) {
     return too_small ? std::nextafter(rate, INFINITY) : rate;
 }
 
-class fec_encoder_impl final : public fec_encoder {
+class fec_encoder_impl final : public fec_encoder, scorekeeper {
 public:
     fec_encoder_impl(const code& code, bool is_packed)
         : d_n(code.n()), d_k(with_payload(code).k()), d_item_bits(is_packed ? 8 : 1),
           d_unit_frames(d_item_bits / std::gcd(d_item_bits, std::gcd(d_n, d_k))),
           d_unit_items(d_unit_frames * d_k / d_item_bits), d_input_items(d_unit_items),
-          d_encoder(make_coder<polarfec::Encoder>(code)) {}
+          d_encoder(bit_encoding(code)) {}
 
     double rate() override { return rate_rounded_up(d_n, d_k); }
     int get_input_size() override { return static_cast<int>(d_input_items); }
@@ -88,17 +86,9 @@ private:
     }
 
     void encode(const std::uint8_t* messages, std::uint8_t* codewords, std::size_t frames) {
-        tally result{frames, 0, 0};
-        for (; frames > 0; --frames, messages += d_k, codewords += d_n) {
-            try {
-                d_encoder.encode({messages, d_k}, {codewords, d_n});
-            } catch (const polarfec::Error& error) {
-                d_faults.report(*d_logger, std::string("sent a frame as zeros: ") + error.what());
-                std::fill_n(codewords, d_n, 0);
-                ++result.failed_frames;
-            }
-        }
-        count(result);
+        d_reports.resize(frames);
+        d_encoder.run({messages}, {codewords}, d_reports);
+        score(*d_logger, d_reports);
     }
 
     const std::size_t d_n;
@@ -108,18 +98,18 @@ private:
     const std::size_t d_unit_frames;
     const std::size_t d_unit_items;
     std::size_t d_input_items;
-    polarfec::Encoder d_encoder;
+    const coder d_encoder;
     const blocks::kernel::unpack_k_bits d_unpack{8};
     const blocks::kernel::pack_k_bits d_pack{8};
     std::vector<std::uint8_t> d_messages;
     std::vector<std::uint8_t> d_codewords;
-    fault_log d_faults;
+    reports d_reports;
 };
 
-class fec_decoder_impl final : public fec_decoder {
+class fec_decoder_impl final : public fec_decoder, scorekeeper {
 public:
-    fec_decoder_impl(const code& code, const decoder_options& options, corrections corrections)
-        : d_n(code.n()), d_k(code.k()), d_output_bits(d_k), d_decoder(code, options, corrections) {}
+    fec_decoder_impl(const code& code, const decoder_options& options)
+        : d_n(code.n()), d_k(code.k()), d_output_bits(d_k), d_decoder(code, options) {}
 
     double rate() override { return rate_rounded_up(d_k, d_n); }
     int get_output_size() override { return static_cast<int>(d_output_bits); }
@@ -141,7 +131,9 @@ public:
         auto* messages = static_cast<std::uint8_t*>(out_buffer);
         const std::size_t frames = d_output_bits / d_k, rest = d_output_bits % d_k;
         if (frames != 0) {
-            count(d_decoder.decode(static_cast<const float*>(in_buffer), messages, frames));
+            d_reports.resize(frames);
+            d_decoder.decode(in_buffer, soft_item::float32, messages, d_reports);
+            score(*d_logger, d_reports);
         }
         if (rest != 0 || frames == 0) {
             d_faults.report(*d_logger, "gave zeros for the end of a packet that is not whole "
@@ -157,7 +149,7 @@ private:
     const std::size_t d_k;
     std::size_t d_output_bits;
     frame_decoder d_decoder;
-    fault_log d_faults;
+    reports d_reports;
 };
 
 } // namespace
@@ -167,11 +159,7 @@ fec_encoder::sptr fec_encoder::make(const code& code, bool is_packed) {
 }
 
 fec_decoder::sptr fec_decoder::make(const code& code, const decoder_options& options) {
-    return std::make_shared<fec_decoder_impl>(code, options, corrections::counted);
-}
-
-fec_decoder::sptr make_drop_in_decoder(const code& code, const decoder_options& options) {
-    return std::make_shared<fec_decoder_impl>(code, options, corrections::not_counted);
+    return std::make_shared<fec_decoder_impl>(code, options);
 }
 
 } // namespace gr::polar

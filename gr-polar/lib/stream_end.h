@@ -11,11 +11,13 @@
 namespace gr::polar {
 
 /// Whether the block that feeds this one has finished.
-inline bool source_is_done(const gr::block& block) { return block.detail()->input(0)->done(); }
+inline bool source_is_done(const gr::block& block, int port = 0) {
+    return block.detail()->input(port)->done();
+}
 
 /// Whether these items, which general_work() was offered, are the last of the stream.
-inline bool are_last_items(const gr::block& block, int offered) {
-    const auto reader = block.detail()->input(0);
+inline bool are_last_items(const gr::block& block, int offered, int port = 0) {
+    const auto reader = block.detail()->input(port);
     const gr::thread::scoped_lock lock(*reader->mutex());
     return reader->done() && reader->items_available() == offered;
 }

@@ -2,9 +2,9 @@
 file(GLOB suites CONFIGURE_DEPENDS qa_*.py)
 foreach(suite IN LISTS suites)
   cmake_path(GET suite STEM name)
-  add_test(NAME gr-polar/${name} COMMAND "${PROJECT_BINARY_DIR}/run" python3 -B "${suite}" -v)
+  add_test(NAME gr-polar/${name} COMMAND "${PROJECT_BINARY_DIR}/run" python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/run_suite.py" ${name})
   set_tests_properties(gr-polar/${name} PROPERTIES
-    LABELS gnuradio TIMEOUT 600 ENVIRONMENT "POLAR_BUILD_DIR=${CMAKE_BINARY_DIR}")
+    SKIP_RETURN_CODE 77 LABELS gnuradio TIMEOUT 600 ENVIRONMENT "POLAR_BUILD_DIR=${CMAKE_BINARY_DIR}")
 endforeach()
 
 # Compile the FEC coders against the signature of generic_work() that this GNU Radio does not have.

@@ -12,7 +12,11 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, polar
 
-SOURCES = {np.dtype(np.float32): blocks.vector_source_f, np.dtype(np.uint8): blocks.vector_source_b}
+SOURCES = {
+    np.dtype(np.int16): blocks.vector_source_s,
+    np.dtype(np.float32): blocks.vector_source_f,
+    np.dtype(np.uint8): blocks.vector_source_b,
+}
 
 
 def tag(offset, key, value=True):
@@ -77,7 +81,12 @@ def logged():
 
 
 def pdu(items, **metadata):
-    vectors = {"f": pmt.init_f32vector, "B": pmt.init_u8vector, "b": pmt.init_s8vector}
+    vectors = {
+        "f": pmt.init_f32vector,
+        "B": pmt.init_u8vector,
+        "b": pmt.init_s8vector,
+        "h": pmt.init_s16vector,
+    }
     items = np.ravel(items)
     return pmt.cons(pmt.to_pmt(metadata), vectors[items.dtype.char](items.size, items.tolist()))
 

@@ -118,7 +118,7 @@ def every_block():
         canvas.add("polar_decoder", item="uint8", length_tag="packet_len", threads=2),
         sink(),
     )
-    sure = canvas.add("polar_decoder", id="sure", soft_output=True, min_evidence=10)
+    sure = canvas.add("polar_decoder", id="sure", soft_output=True, extrinsic=True, min_evidence=10)
     canvas.connect(encoder, soft(), sure, sink())
     llrs = canvas.add("blocks_vector_sink_x", id="llrs", type="float")
     canvas.graph.connect(sure.sources[1], llrs.sinks[0])
@@ -131,6 +131,8 @@ def every_block():
         nothing = canvas.add("blocks_vector_source_x", type="byte", repeat=False, vector="[]")
         to_pdu = canvas.add("pdu_tagged_stream_to_pdu", type="byte")
         canvas.connect(nothing, to_pdu, canvas.add(key))
+    shorts = canvas.add("polar_decoder", item="int16", list_size=4)
+    canvas.connect(encoder, soft(900), canvas.add("blocks_float_to_short"), shorts, sink())
     return canvas
 
 
@@ -157,7 +159,7 @@ class Generated(Case):
     def test_the_streams_run(self):
         graph = self.generated()
         graph.run()
-        for number in (0, 1, 2, 3, 5):
+        for number in (0, 1, 2, 3, 5, 6):
             self.assert_bits(
                 getattr(graph, f"blocks_vector_sink_x_{number}").data(), [1, 0, 0, 1] * 7936
             )
@@ -239,7 +241,8 @@ class Editor(unittest.TestCase):
             ("12", CODE, {"kind": "nr", "nr_channel": "uci", "a": 5}),
             ("power of two", CONFIGURATOR, {"block_size": 1000}),
             ("gr_polar.code", "polar_encoder", {"code": 1024}),
-            ("list_size", "polar_decoder", {"list_size": 0}),
+            ("list_size", "polar_decoder", {"list_size": -1}),
+            ("a CRC", "polar_symbol_decoder", {"code": "gr_polar.code(64, 32)"}),
             ("threads", "polar_decoder", {"threads": -1}),
             ("theta", "polar_decoder", {"arithmetic": "min_sum", "soft_output": True}),
             ("theta", "polar_packet_decoder", {"arithmetic": "min_sum", "min_evidence": 3}),
@@ -255,6 +258,14 @@ class Editor(unittest.TestCase):
             canvas.add(CONFIGURATOR)
             with self.subTest(key, **fields):
                 self.assertIn(cause, canvas.errors(canvas.add(key, **fields)))
+
+    def test_the_default_list_is_the_librarys(self):
+        canvas = Canvas()
+        canvas.add(CODE)
+        for key in [*BLOCKS[1::2], "polar_symbol_decoder", "polar_symbol_packet_decoder"]:
+            block = canvas.add(key)
+            self.assertEqual(canvas.errors(block), "", key)
+            self.assertIn("list_size=0, adaptive=False", block.templates.render("make"))
 
     def test_only_relevant_fields_are_shown(self):
         custom = {

@@ -47,6 +47,7 @@ class Certainty(StreamCase):
         whole = np.round(self.llrs)
         for items, llrs, options in [
             (self.llrs, self.llrs, {"threads": 3}),
+            (np.int16(whole), whole, {"item": "int16"}),
             (np.int8(whole), whole, {"item": "int8"}),
             (np.uint8(128 + whole), whole, {"item": "uint8"}),
             (
@@ -64,6 +65,13 @@ class Certainty(StreamCase):
                     [at for at, _ in output.tags("polar_evidence")], [*range(0, 300, 5)]
                 )
                 assert_allclose(np.tanh(soft / 2), thetas.ravel(), atol=3e-3)
+
+    def test_extrinsic_output_leaves_out_the_input(self):
+        _, soft, _ = run_soft(self.llrs, polar.decoder(self.code, extrinsic=True, **EXACT))
+        for bit in (0, 7, 15):
+            others = self.llrs * (np.arange(16) != bit)
+            thetas = self.brute_force(others)[2][:, bit]
+            assert_allclose(np.tanh(soft[bit::16] / 2), thetas, atol=1e-2)
 
     def test_nobody_else_gets_the_tags(self):
         self.assertEqual(run(self.llrs, polar.decoder(self.code)).tags("polar_confidence"), [])
@@ -85,7 +93,9 @@ class Certainty(StreamCase):
     def test_a_nan_is_unknown_and_fails_its_frame(self):
         self.llrs[1, 3] = np.nan
         output = run(self.llrs, polar.decoder(self.code, confidence=True, **EXACT))
-        self.assert_tagged(output, *self.brute_force(np.nan_to_num(self.llrs))[:2])
+        confidence, evidence, _ = self.brute_force(np.nan_to_num(self.llrs))
+        confidence[1] = 0
+        self.assert_tagged(output, confidence, evidence)
         self.assertEqual(output.ok()[:3], [True, False, True])
 
     def test_soft_output_of_long_frames_in_packets_and_after_a_restart(self):

@@ -96,19 +96,20 @@ class AnyCode(Case):
         wrappers.decode(lambda: coder, soft)
         self.assertEqual((coder.frames(), coder.failed_frames(), coder.corrected_bits()), (3, 1, 2))
 
-    def test_a_drop_in_counts_frames_but_no_corrected_bits(self):
+    def test_a_drop_in_counts_as_any_other_coder(self):
         frozen = polar.code(128, 40).frozen
         code = polar.code(128, 40, frozen=frozen, bit_reversed=True)
         soft = soft_bits(self.codewords(code, self.random_bits(3, 40)))
         soft[0, :2] *= -1
         soft[1, 5] = np.nan
-        for coder, corrected in [
-            (polar.fec_decoder.make(code), 2),
-            (polar.polar_decoder_sc.make(128, 40, frozen, []), 0),
+        for coder in [
+            polar.fec_decoder.make(code),
+            polar.polar_decoder_sc.make(128, 40, frozen, []),
+            polar.polar_decoder_sc_list.make(4, 128, 40, frozen, []),
         ]:
             wrappers.decode(lambda coder=coder: coder, soft)
             counts = coder.frames(), coder.failed_frames(), coder.corrected_bits()
-            self.assertEqual(counts, (3, 1, corrected))
+            self.assertEqual(counts, (3, 1, 2))
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ class Packets(Case):
         self.assertEqual(metadata, {"id": 7})
         soft = soft_bits(bits)
         soft[::50] *= -1
-        for items in (soft, np.int8(20 * soft), np.uint8(128 + 20 * soft)):
+        for items in (soft, np.int16(999 * soft), np.int8(20 * soft), np.uint8(128 + 20 * soft)):
             [(metadata, data)], _ = self.decode(pdu(items, id=7))
             self.assert_bits(data, payload)
             self.assertEqual(
@@ -128,9 +128,9 @@ class Packets(Case):
         self.assertEqual((len(good), encoder.packets(), encoder.failed_packets()), (1, 4, 3))
 
     def test_limits(self):
-        with self.assertRaisesRegex(ValueError, "65535 bytes"):
+        with self.assertRaisesRegex(ValueError, "limit is 65535"):
             polar.packet_length(self.code, 65536)
-        with self.assertRaisesRegex(ValueError, "67108864 code bits"):
+        with self.assertRaisesRegex(ValueError, "code bits.*limit is 67108864"):
             polar.packet_length(polar.code(1024, 1), 10_000)
         for block in (polar.packet_encoder, polar.packet_decoder):
             with self.assertRaisesRegex(ValueError, "k is 0"):

@@ -17,9 +17,10 @@ from flowgraphs import (
     source_of,
     tag,
     transform,
+    wait_for_items,
     wait_until,
 )
-from gnuradio import blocks, fec, gr, polar
+from gnuradio import blocks, digital, fec, gr, polar
 from gnuradio import pdu as pdu_blocks
 
 
@@ -66,6 +67,7 @@ class Coding(StreamCase):
             (llr, {"input": "llr"}),
             (np.tanh(llr / 2), {"input": "theta"}),
             (np.clip(soft * 32, -128, 127).astype(np.int8), {"item": "int8"}),
+            ((soft * 4000).astype(np.int16), {"item": "int16"}),
             (np.clip(128 + soft * 32, 0, 255).astype(np.uint8), {"item": "uint8"}),
         ]:
             with self.subTest(**options):
@@ -287,28 +289,90 @@ class Scheduling(StreamCase):
             self.assert_bits(run(soft, decoder, tags=[tag(100, "start")]).bits, messages)
 
 
+class Reconfiguring(StreamCase):
+    """lock() and unlock() empty the buffers, and count from 0 again."""
+
+    def setUp(self):
+        super().setUp()
+        self.code = polar.code(256, 100, "crc16")
+        self.graph, self.sink = gr.top_block(), blocks.vector_sink_b()
+        self.addCleanup(self.graph.wait)
+        self.addCleanup(self.graph.stop)
+
+    def reconfigure(self):
+        self.graph.lock()
+        self.graph.unlock()
+
+    def test_the_next_frame_tag_ends_the_gap(self):
+        message = self.random_bits(self.code.k)
+        for chain in [
+            (
+                polar.encoder(self.code, frame_tag="go"),
+                digital.chunks_to_symbols_bf([-1, 1]),
+                blocks.throttle(4, 3e6),
+                polar.decoder(self.code, frame_tag="go"),
+            ),
+            (
+                polar.symbol_encoder(self.code, "8psk", frame_tag="go"),
+                blocks.throttle(8, 1e6),
+                polar.symbol_decoder(self.code, "8psk", frame_tag="go"),
+            ),
+        ]:
+            decoder = chain[-1]
+            self.graph.connect(blocks.vector_source_b(message.tolist(), True), *chain, self.sink)
+            self.graph.start()
+            for _ in range(4):
+                more = decoder.frames() + 1000
+                wait_until(lambda decoder=decoder, more=more: decoder.frames() > more)
+                self.reconfigure()
+            self.graph.stop()
+            self.graph.wait()
+            self.graph.disconnect_all()
+            self.assertEqual(decoder.failed_frames(), 0)
+
+    def test_one_tag_still_serves_and_a_later_one_realigns(self):
+        messages, codewords = self.frames(self.code, 6)
+        soft = soft_bits(codewords).ravel()
+        source = pdu_blocks.pdu_to_tagged_stream(gr.types.float_t, "length")
+        decoder = polar.decoder(self.code, frame_tag="go", drop_failed=True)
+        self.graph.connect(source, decoder, self.sink)
+        self.graph.start()
+
+        def send(items, frames, **tags):
+            source.to_basic_block()._post(pmt.intern("pdus"), pdu(items, **tags))
+            wait_for_items(self.sink, frames * self.code.k)
+
+        send(soft[:300], 1, go=True)
+        self.reconfigure()
+        send(soft[300:1024], 4)
+        send(self.rng.normal(size=333).astype(np.float32), 4)
+        send(soft[1024:], 6, go=True)
+        self.assert_bits(self.sink.data(), messages)
+
+
 class BadArguments(Case):
     def test_each_names_its_cause(self):
         code = polar.code(64, 20)
         for cause, call in [
             ("n is 1", lambda: polar.code(1, 1)),
-            ("'repeat'.*'shorten'", lambda: polar.code(100, 20, rate_matching="repeat")),
+            ("repeat.*shorten", lambda: polar.code(100, 20, rate_matching="repeat")),
             ("convolution is -1", lambda: polar.code(8, 2, convolution=-1)),
             ("n is -8", lambda: polar.code(-8, 2)),
             ("65", lambda: polar.code(64, 65)),
             ("crc7", lambda: polar.code(64, 20, "crc7")),
-            ("'best'.*'gaussian'", lambda: polar.code(64, 20, design="best")),
+            ("best.*gaussian", lambda: polar.code(64, 20, design="best")),
+            ("design", lambda: polar.code(64, 20, design_point=2.0)),
             ("frozen", lambda: polar.code(4, 2, frozen=[])),
             ("position is -1", lambda: polar.code(4, 2, frozen=[0, -1])),
             ("value is 256", lambda: polar.code(4, 2, frozen=[0, 1], frozen_values=[0, 256])),
-            ("'pdsch'", lambda: polar.code.nr("pdsch", 40, 216)),
+            ("pdsch", lambda: polar.code.nr("pdsch", 40, 216)),
             ("rnti is 65536", lambda: polar.code.nr("dci", 40, 216, rnti=65536)),
             ("(?i)rnti", lambda: polar.code.nr("bch", 32, 864, rnti=1)),
             ("k is 0", lambda: polar.encoder(polar.code(64, 0))),
             ("k is 0", lambda: polar.decoder(polar.code(64, 0))),
             ("list_size is -1", lambda: polar.decoder(code, list_size=-1)),
             ("1025", lambda: polar.decoder(code, list_size=1025)),
-            ("'short'", lambda: polar.decoder(code, item="short")),
+            ("short.*int16", lambda: polar.decoder(code, item="short")),
             ("threads is -1", lambda: polar.decoder(code, threads=-1)),
             ("threads is 257", lambda: polar.decoder(code, threads=257)),
             ("must differ", lambda: polar.encoder(code, frame_tag="a", length_tag="a")),

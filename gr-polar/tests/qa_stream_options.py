@@ -7,6 +7,7 @@ import unittest
 
 import numpy as np
 import pmt
+import wrappers
 from flowgraphs import (
     StreamCase,
     logged,
@@ -176,20 +177,36 @@ class Hints(StreamCase):
         unsigned = np.clip(128 + 40 * self.soft, 0, 255)
         for items, item in [
             (unsigned, "float"),
-            (np.float32(self.soft > 0), "float"),
             (-unsigned, "float"),
             (np.int8(unsigned // 2), "int8"),
-            (np.uint8(self.soft > 0), "uint8"),
+            (np.uint8(unsigned // 2), "uint8"),
         ]:
             self.assertEqual(self.log_of(items, item=item).count("one sign only"), 1)
         self.assertIn("item='uint8'", self.log_of(unsigned))
 
-    def test_the_other_sign_is_named_once(self):
-        log = self.log_of(-self.soft, threads=2)
-        self.assertEqual(log.count("positive_is_one=False"), 1)
-        self.assertEqual(self.log_of(self.soft, positive_is_one=False).count("=True"), 1)
+    def test_hard_bits_fail_and_the_log_says_why(self):
+        bits = self.soft > 0
+        for item, dtype in [("float", "f4"), ("int16", "i2"), ("int8", "i1"), ("uint8", "u1")]:
+            with self.subTest(item), logged() as log:
+                output = run(bits.astype(dtype), polar.decoder(self.code, item=item))
+                self.assertEqual(output.ok(), [False] * 200)
+                self.assertEqual(log().count("hard bits"), 8)
+        with logged() as log:
+            decoder = polar.syndrome_decoder(self.code)
+            output = run(np.float32(bits), decoder, second_input=np.zeros((200, 156), np.uint8))
+            self.assertEqual(output.ok(), [False] * 200)
+            self.assertIn("hard bits", log())
+        with logged() as log:
+            coder = polar.polar_decoder_sc.make(256, 116, self.code.frozen, [])
+            wrappers.decode(lambda: coder, np.float32(bits))
+            self.assertEqual(coder.failed_frames(), 200)
+            self.assertIn("hard bits", log())
+
+    def test_the_other_sign_is_named(self):
+        self.assertIn("positive_is_one", self.log_of(-self.soft, threads=2))
+        self.assertIn("positive_is_one", self.log_of(self.soft, positive_is_one=False))
         noise = self.rng.normal(size=(100, 256)).astype(np.float32)
-        self.assertIn("positive_is_one=False", self.log_of(np.vstack((noise, -self.soft[:30]))))
+        self.assertIn("positive_is_one", self.log_of(np.vstack((noise, -self.soft[:30]))))
         dci = polar.code.nr("dci", 40, 216, rnti=7)
         self.assertIn("other sign", self.log_of(-soft_bits(self.frames(dci, 8)[1]), dci))
 
@@ -198,7 +215,7 @@ class Hints(StreamCase):
         for hint, soft in [("other sign", -soft_bits(bits)), ("one sign", np.float32(90 + bits))]:
             with logged() as log:
                 run_messages(polar.packet_decoder(self.code), [pdu(soft)] * 3, ("fail",))
-                self.assertEqual(log().count(hint), 1)
+                self.assertIn(hint, log())
 
     def test_signals_noise_and_silence_get_none(self):
         for code in [

@@ -130,6 +130,15 @@ class Streams(SymbolCase):
         output = run(messages, chain[0], blocks.skiphead(8, 9), chain[1])
         self.assert_bits(output.bits, messages[1:])
 
+    def test_a_nan_fails_its_own_frame(self):
+        messages = self.random_bits(4, CODE.k)
+        sent = encode(messages)
+        sent[1100] = np.nan
+        for search in (True, False):
+            output = decode(sent, polar.symbol_decoder(CODE, search=search))
+            self.assertEqual(output.ok(), [True, True, False, True])
+            self.assert_bits(output.bits, messages)
+
     def test_real_symbols(self):
         messages = self.random_bits(5, CODE.k)
         for modulation in ("bpsk", [1, 3, -1, -3]):
@@ -180,9 +189,8 @@ class Streams(SymbolCase):
                 self.assertRaisesRegex(ValueError, cause, block, CODE, **options)
         self.assertRaisesRegex(TypeError, "a list of points", polar.symbol_decoder, CODE, 4)
         self.assertRaisesRegex(ValueError, "65536", polar.symbol_decoder, polar.code(1 << 17, 99))
-        with logged() as log:
-            polar.symbol_decoder(polar.code(256, 128))
-            self.assertIn("half turn", log())
+        for block in (polar.symbol_decoder, polar.symbol_packet_decoder):
+            self.assertRaisesRegex(ValueError, "180 degrees.*CRC", block, polar.code(256, 128))
 
 
 class Packets(SymbolCase):

@@ -1,3 +1,3 @@
-- ${ 1 <= list_size <= 1024 }
+- ${ 0 <= list_size <= 1024 }
 - ${ 0 <= min_confidence <= 1 }
 - ${ arithmetic == 'theta' or not (confidence or min_confidence or min_evidence) }

@@ -1,4 +1,4 @@
-List Size: the number of paths kept, 1 to 1024. 1 is successive cancellation, the fastest. A longer list makes fewer errors, above all with a CRC.
+List Size: the number of paths kept, 1 to 1024. 1 is successive cancellation, the fastest. A longer list makes fewer errors, above all with a CRC. Automatic, or 0, is an adaptive list of up to 32 with a CRC, and 1 without.
 
     Adaptive List: tries one path first, and a longer list only while it is unsure.
 

@@ -1,7 +1,9 @@
 -   id: list_size
     label: List Size
     dtype: int
-    default: '8'
+    default: '0'
+    options: ['0', '1', '8', '32']
+    option_labels: [Automatic, '1', '8', '32']
 -   id: adaptive
     label: Adaptive List
     dtype: bool

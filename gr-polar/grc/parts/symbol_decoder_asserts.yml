@@ -1,2 +1,2 @@
-- ${ 1 <= list_size <= 1024 }
+- ${ 0 <= list_size <= 1024 }
 - ${ 0 <= min_confidence <= (arithmetic == 'theta') }

@@ -1,8 +1,10 @@
 -   id: list_size
     label: List Size
     dtype: int
-    default: '8'
-    hide: ${ 'part' if list_size == 8 else 'none' }
+    default: '0'
+    options: ['0', '1', '8', '32']
+    option_labels: [Automatic, '1', '8', '32']
+    hide: ${ 'none' if list_size else 'part' }
 -   id: adaptive
     label: Adaptive List
     dtype: bool

@@ -34,8 +34,9 @@ void bind_counters(py::module& module) {
         .def("failed_frames", &counters::failed_frames,
              "Frames that failed their check, or held a NaN or a byte that is not a bit.")
         .def("corrected_bits", &counters::corrected_bits,
-             "Soft values whose sign was wrong, in the frames that did not fail. 0 for an encoder "
-             "or a drop-in.");
+             "Soft values whose sign was wrong, in the frames that did not fail.")
+        .def("skipped_items", &counters::skipped_items,
+             "Items of a stream that were passed over to reach a frame tag or a packet.");
 }
 
 void translate_error(std::exception_ptr thrown) {

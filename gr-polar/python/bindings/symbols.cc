@@ -25,11 +25,10 @@ std::vector<gr_complex> points_of(const py::object& constellation) {
 
 symbol_format make_format(const py::object& modulation, const std::string& item, bool whitening,
                           bool interleaver) {
-    symbol_format format{
-        {},
-        whitening,
-        interleaver,
-        keywords::choose<bool>("item", item, {{"complex", false}, {"float", true}})};
+    if (item != "complex" && item != "float") {
+        throw std::invalid_argument("item is '" + item + "', but must be 'complex' or 'float'");
+    }
+    symbol_format format{{}, whitening, interleaver, item == "float"};
     if (py::isinstance<py::str>(modulation)) {
         format.modulation = modulation.cast<std::string>();
     } else if (py::hasattr(modulation, "points")) {

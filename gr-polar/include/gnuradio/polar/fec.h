@@ -15,7 +15,7 @@ namespace gr::polar {
 /// A packet may hold any whole number of frames; one shorter than a frame is padded with zeros,
 /// if k is at most 12000.
 /// A frame that holds a byte other than 0 or 1 is logged, counted and sent as zeros.
-class POLAR_API fec_encoder : public fec::generic_encoder, public counters {
+class POLAR_API fec_encoder : public fec::generic_encoder, virtual public counters {
 public:
     using sptr = std::shared_ptr<fec_encoder>;
 
@@ -29,7 +29,7 @@ protected:
 /// A decoder for GNU Radio's FEC API wrappers. Each wrapper needs one of its own.
 ///
 /// The FEC API cannot mark a frame: a failed one gives its best guess and shows in the counters.
-class POLAR_API fec_decoder : public fec::generic_decoder, public counters {
+class POLAR_API fec_decoder : public fec::generic_decoder, virtual public counters {
 public:
     using sptr = std::shared_ptr<fec_decoder>;
 

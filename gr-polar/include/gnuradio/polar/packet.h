@@ -10,7 +10,7 @@
 namespace gr::polar {
 
 /// The longest payload of a packet.
-inline constexpr std::size_t max_packet_bytes = 65535;
+inline constexpr std::size_t max_packet_bytes = POLARFEC_MAX_PACKET_BYTES;
 /// The most code bits in a packet. Only codes of a rate below 1/127 can reach it.
 inline constexpr std::size_t max_packet_length = std::size_t{1} << 26;
 
@@ -21,7 +21,7 @@ POLAR_API std::size_t packet_length(const code& code, std::size_t payload_bytes)
 ///
 /// A PDU leaves by `out` or by `fail`, with its metadata. On `fail` it has the vector that it came
 /// with, and `polar_error` is the symbol `type`, `length` or `check`.
-class POLAR_API packet_block : virtual public gr::block, public counters {
+class POLAR_API packet_block : virtual public gr::block, virtual public counters {
 public:
     /// Messages taken in, failed ones included.
     virtual std::uint64_t packets() const = 0;
@@ -37,7 +37,7 @@ public:
     static sptr make(const code& code);
 };
 
-/// Turns a PDU with one packet's soft values (f32, s8 or u8) into a PDU of its payload.
+/// Turns a PDU with one packet's soft values (f32, s16, s8 or u8) into a PDU of its payload.
 ///
 /// Adds `polar_ok`, `polar_frames`, `polar_failed_frames` and `polar_corrected_bits` to the
 /// metadata, and with `confidence` also `polar_confidence` and `polar_evidence`.

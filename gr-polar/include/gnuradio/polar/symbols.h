@@ -24,7 +24,7 @@ POLAR_API std::size_t symbols_per_frame(const code& code, const symbol_format& f
 /// Turns each k message bits, one bit a byte, into symbols of unit mean power.
 ///
 /// A frame that holds a byte other than 0 or 1 is logged, counted and left out.
-class POLAR_API symbol_encoder : virtual public gr::block, public counters {
+class POLAR_API symbol_encoder : virtual public gr::block, virtual public counters {
 public:
     using sptr = std::shared_ptr<symbol_encoder>;
 
@@ -37,7 +37,7 @@ public:
 /// magnitude of the channel that an equaliser has divided it by.
 ///
 /// The message port `lock` gives the pair (locked, true or false) at each change.
-class POLAR_API symbol_block : virtual public gr::block, public counters {
+class POLAR_API symbol_block : virtual public gr::block, virtual public counters {
 public:
     /// Whether a frame was found, and no more than eight are missing since the last.
     virtual bool locked() const = 0;

@@ -13,7 +13,7 @@ namespace gr::polar {
 ///
 /// A frame that holds a byte other than 0 or 1 is logged, counted and sent as zeros, so that the
 /// syndromes stay in step with the receiver's side information.
-class POLAR_API syndrome_encoder : virtual public gr::block, public counters {
+class POLAR_API syndrome_encoder : virtual public gr::block, virtual public counters {
 public:
     using sptr = std::shared_ptr<syndrome_encoder>;
 
@@ -24,7 +24,7 @@ public:
 ///
 /// The first bit of every frame carries the tag `polar_ok`, true if the frame passed its check,
 /// and with `confidence` the tags `polar_confidence` and `polar_evidence`.
-class POLAR_API syndrome_decoder : virtual public gr::block, public counters {
+class POLAR_API syndrome_decoder : virtual public gr::block, virtual public counters {
 public:
     using sptr = std::shared_ptr<syndrome_decoder>;
 

@@ -1,0 +1,1 @@
+gr_polar.symbol_decoder(code, table if modulation == 'table' else modulation, item=item, whitening=whitening, interleaver=interleaver, list_size=1) and "a search needs K + 4 <= N <= 65536, and for BPSK or QPSK a CRC"
