@@ -8,7 +8,7 @@ use crate::{Code, Error, Result, memory};
 
 /// A *plane* holds one bit of every symbol, and is padded to `stride`. In both tables, `SIGN` is
 /// set where whitening flips the bit.
-pub(super) struct Layout {
+pub(crate) struct Layout {
     /// The symbols in a frame.
     pub(super) len: usize,
     pub(super) stride: usize,
@@ -20,7 +20,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(code: &Code, format: &SymbolFormat) -> Result<Self> {
+    pub(crate) fn new(code: &Code, format: &SymbolFormat) -> Result<Self> {
         if format.real && !format.modulation.is_real() {
             let reason = "has points off the real axis, but real symbols need one such as bpsk";
             return Err(Error::invalid("modulation", reason));
@@ -50,7 +50,7 @@ impl Layout {
     }
 
     /// For each bit of a symbol, and then each symbol: the position, and whether it is flipped.
-    pub(super) fn planes(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, bool)>> {
+    pub(crate) fn planes(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, bool)>> {
         let read = |&slot: &u32| ((slot & !SIGN) as usize, slot & SIGN != 0);
         self.slots
             .view()

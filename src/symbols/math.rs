@@ -21,7 +21,7 @@ macro_rules! kernel {
 pub(super) use kernel;
 
 /// Output `index` of SplitMix64, counted from 1.
-pub(super) fn split_mix(seed: u64, index: u64) -> u64 {
+pub(crate) fn split_mix(seed: u64, index: u64) -> u64 {
     let z = seed.wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -30,7 +30,7 @@ pub(super) fn split_mix(seed: u64, index: u64) -> u64 {
 
 /// 2^−x to five digits, for x that is not negative. Above 60, or as a NaN, x counts as 60.
 #[inline(always)]
-pub(super) fn halved<V: Vector>(x: V) -> V {
+pub(crate) fn halved<V: Vector>(x: V) -> V {
     let x = x.min(V::float(60.0));
     let whole = x + V::float(ROUNDER);
     let rest = x - (whole - V::float(ROUNDER));
@@ -43,7 +43,7 @@ pub(super) fn halved<V: Vector>(x: V) -> V {
 
 /// ln((1 + θ)/(1 − θ)), which is at most 17.
 #[inline(always)]
-pub(super) fn llr<V: Vector>(theta: V) -> V {
+pub(crate) fn llr<V: Vector>(theta: V) -> V {
     let (one, sure) = (V::float(1.0), theta.abs().min(V::float(1.0 - f32::EPSILON)));
     let (zero_odds, one_odds) = (one + sure, one - sure);
     // The bits of a float are nearly its logarithm, so this brings the two within a factor of 1.5.
