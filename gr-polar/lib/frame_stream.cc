@@ -23,11 +23,12 @@ std::size_t length_in(const tag_t& tag, std::size_t most) {
 
 frame_stream::frame_stream(const coder& shapes, const framing& framing, std::size_t batch)
     : d_inputs(shapes.inputs), d_outputs(shapes.outputs), d_length_key(key(framing.length_tag)),
-      d_frame_key(d_length_key ? nullptr : key(framing.frame_tag)), d_pads(framing.pads) {
+      d_frame_key(d_length_key ? nullptr : key(framing.frame_tag)), d_pads(framing.pads),
+      d_batch(batch) {
     for (unsigned port = 0; port < d_outputs.size(); ++port) {
         d_longest_output = std::max(d_longest_output, d_outputs[port].length);
         // GNU Radio fills only half of a buffer at a time.
-        set_min_output_buffer(port, static_cast<long>(2 * batch * d_outputs[port].length));
+        set_min_output_buffer(port, static_cast<long>(2 * d_outputs[port].length));
     }
     // GNU Radio sizes the input's buffer by this rate, and with our own forecast and tag
     // propagation uses it for nothing else, unless there is no output.
@@ -64,9 +65,10 @@ void frame_stream::forecast(int, gr_vector_int& required) {
 
 int frame_stream::general_work(int room, gr_vector_int& available,
                                gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) {
+    const std::size_t frames = backlog() > 0 ? 0 : std::max(room / d_longest_output, d_batch);
     gr_vector_int seen(inputs.size());
     for (unsigned port = 0; port < inputs.size(); ++port) {
-        seen[port] = take_in(port, room / d_longest_output, available[port], inputs[port]);
+        seen[port] = take_in(port, frames, available[port], inputs[port]);
     }
     d_is_starved = false;
     while (!d_is_starved && backlog() < static_cast<std::size_t>(room)) {
@@ -95,7 +97,8 @@ int frame_stream::general_work(int room, gr_vector_int& available,
 std::size_t frame_stream::take_in(unsigned port, std::size_t frames, int available,
                                   const void* items) {
     inlet& in = d_inlets[port];
-    const std::size_t wanted = std::max({in.need, frames * in.frame.length, in.size()}) - in.size();
+    const std::size_t full = frames == 0 ? 0 : std::max(in.need, frames * in.frame.length);
+    const std::size_t wanted = full - std::min(full, in.size());
     const std::size_t end = std::min<std::size_t>(available, in.lingers + wanted);
     get_tags_in_window(d_new_tags, port, in.lingers, end);
     for (const tag_t& tag : d_new_tags) {

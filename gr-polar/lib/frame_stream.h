@@ -28,7 +28,7 @@ public:
                      gr_vector_void_star& outputs) override;
 
 protected:
-    /// It asks for buffers in which `batch` frames can wait.
+    /// It asks for an input buffer in which `batch` frames can wait, and takes them at once.
     frame_stream(const coder& shapes, const framing& framing, std::size_t batch = 1);
 
     /// Passes on frames. Unless the last is padded, the first input's `items` fill them.
@@ -68,6 +68,7 @@ private:
 
     const pmt::pmt_t d_frame_key;
     const bool d_pads;
+    const std::size_t d_batch;
     /// The scheduler gives one figure for the room in all outputs.
     std::size_t d_longest_output = 1;
 

@@ -11,6 +11,14 @@ namespace {
 
 const pmt::pmt_t error_key = key("polar_error"), failed_frames_key = key("polar_failed_frames"),
                  corrected_bits_key = key("polar_corrected_bits");
+const pmt::pmt_t result_keys[] = {
+    ok_key,         error_key,   frames_key, failed_frames_key, corrected_bits_key,
+    confidence_key, evidence_key};
+
+/// For a key that the metadata lacks. dict_add would spend most of its time looking for it.
+pmt::pmt_t with_new(const pmt::pmt_t& metadata, const pmt::pmt_t& key, const pmt::pmt_t& value) {
+    return pmt::dcons(pmt::cons(key, value), metadata);
+}
 
 /// The ports and the bookkeeping of a block that takes PDUs.
 template <class Interface>
@@ -169,8 +177,8 @@ public:
 private:
     void handle(pmt::pmt_t& metadata, const pmt::pmt_t& data) override {
         // The PDU may come from the `fail` port of a decoder with a shorter list.
-        if (pmt::dict_has_key(metadata, error_key)) {
-            for (const pmt::pmt_t& stale : {error_key, confidence_key, evidence_key}) {
+        for (const pmt::pmt_t& stale : result_keys) {
+            if (!pmt::is_null(metadata) && pmt::dict_has_key(metadata, stale)) {
                 metadata = pmt::dict_delete(metadata, stale);
             }
         }
@@ -200,8 +208,7 @@ private:
         if (!polarfec::packet::unwrap(d_code, d_messages, d_payload) || result.failed_frames != 0) {
             return fail(metadata, data, "check");
         }
-        deliver(pmt::dict_add(metadata, ok_key, yes),
-                pmt::init_u8vector(d_payload.size(), d_payload));
+        deliver(with_new(metadata, ok_key, yes), pmt::init_u8vector(d_payload.size(), d_payload));
     }
 
     /// Of all frames together, before the packet's own CRC.
@@ -211,15 +218,15 @@ private:
             confidence *= frame.confidence;
             evidence += frame.evidence;
         }
-        metadata = pmt::dict_add(metadata, confidence_key, pmt::from_double(confidence));
-        return pmt::dict_add(metadata, evidence_key, pmt::from_double(evidence));
+        metadata = with_new(metadata, confidence_key, pmt::from_double(confidence));
+        return with_new(metadata, evidence_key, pmt::from_double(evidence));
     }
 
     static pmt::pmt_t with_tally(pmt::pmt_t metadata, const tally& result) {
         for (const auto& [name, value] : {std::pair(frames_key, result.frames),
                                           std::pair(failed_frames_key, result.failed_frames),
                                           std::pair(corrected_bits_key, result.corrected_bits)}) {
-            metadata = pmt::dict_add(metadata, name, pmt::from_long(static_cast<long>(value)));
+            metadata = with_new(metadata, name, pmt::from_long(static_cast<long>(value)));
         }
         return metadata;
     }

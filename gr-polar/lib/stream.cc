@@ -82,7 +82,7 @@ std::shared_ptr<Interface> make_encoder(const char* name, const coder& coder,
 
 /// For each thread the decoder asks for room for this many soft values. GNU Radio's default buffer
 /// is too small for a full batch to be waiting, or to be worth waking a thread for.
-constexpr std::size_t batch_items = 1 << 16;
+constexpr std::size_t batch_items = 1 << 17;
 
 } // namespace
 

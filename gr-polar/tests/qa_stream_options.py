@@ -108,6 +108,22 @@ class TaggedStreams(StreamCase):
                 self.assertEqual(decoder.skipped_items() + 128 * decoder.frames(), 9 * 128)
                 self.assertIn(cause, log())
 
+    def test_packets_of_any_length_pass_however_the_scheduler_cuts_them(self):
+        lengths = self.rng.integers(1, 130, 300).tolist()
+        packets = [self.random_bits(length) for length in lengths]
+        padded = np.concatenate([np.pad(bits, (0, -bits.size % 40)) for bits in packets])
+        for most_items in (1, 100, 10**6):
+            graph, sink = gr.top_block(), blocks.vector_sink_b()
+            graph.connect(
+                source_of(np.concatenate(packets), length_tags(*lengths)),
+                polar.encoder(self.code, length_tag="len"),
+                digital.chunks_to_symbols_bf([-1, 1]),
+                polar.decoder(self.code, length_tag="len"),
+                sink,
+            )
+            graph.run(most_items)
+            self.assert_bits(sink.data(), padded)
+
     def test_a_restart_forgets_half_a_packet(self):
         decoder = polar.decoder(self.code, length_tag="len")
         self.assertEqual(run(self.soft[:1], decoder, tags=length_tags(256)).bits.size, 0)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks for symbols, on streams and on packets."""
 
+import itertools
 import unittest
 
 import numpy as np
@@ -16,8 +17,10 @@ from flowgraphs import (
     tag,
     unpack_pdu,
     wait_for_items,
+    wait_until,
 )
 from gnuradio import blocks, digital, gr, polar
+from gnuradio import pdu as pdu_blocks
 
 CODE = polar.code(1024, 496, "crc16")
 MODULATIONS = ("bpsk", "qpsk", "8psk", "qam16", "qam64", "qam256")
@@ -169,6 +172,17 @@ class Streams(SymbolCase):
             self.assert_bits(decode(equalised, decoder, gains=abs(channel)).bits, messages)
         self.assertIn(False, decode(equalised, polar.symbol_decoder(CODE, search=False)).ok())
 
+    def test_how_the_scheduler_cuts_symbols_and_gains_changes_nothing(self):
+        messages = self.random_bits(9, CODE.k)
+        received = self.noisy(np.append(np.zeros(512), encode(messages)), 9)
+        for search, most_items, extra in itertools.product((True, False), (5, 700), (-1, 0, 999)):
+            with self.subTest(search=search, most_items=most_items, extra=extra):
+                decoder = polar.symbol_decoder(CODE, search=search, drop_failed=True)
+                gains = np.ones(received.size + extra)
+                output = decode(received, decoder, [tag(1280, "t")], gains, most_items)
+                self.assert_bits(output.bits, messages[: 8 if extra < 0 and not search else 9])
+                self.assertEqual(output.tags("t"), [(496 + 248, True)])
+
     def test_other_codes(self):
         for code in (polar.code.nr("dci", 40, 432, 0x4601), polar.code(16384, 8000, "crc32")):
             messages = self.random_bits(12, code.k)
@@ -224,6 +238,22 @@ class Packets(SymbolCase):
         self.assert_payloads(packets, payloads)
         self.assertEqual([data["polar_frames"] for data, _ in packets], [1, 1, 1, 2, 1058, 25, 1])
         self.assertEqual(packets[0][0]["polar_start"], len(pieces[0]) - 256)
+
+    def test_a_last_packet_comes_out_of_a_stream_that_pauses(self):
+        payloads = self.payloads(200, 3)
+        source = pdu_blocks.pdu_to_tagged_stream(gr.types.complex_t, "len")
+        graph, decoder = gr.top_block(), polar.symbol_packet_decoder(CODE)
+        graph.connect(source, decoder)
+        graph.start()
+        self.addCleanup(graph.wait)
+        self.addCleanup(graph.stop)
+        for count, burst in enumerate(self.bursts(CODE, payloads), 1):
+            message = pmt.cons(pmt.PMT_NIL, pmt.init_c32vector(burst.size, burst))
+            source.to_basic_block()._post(pmt.intern("pdus"), message)
+            wait_until(lambda count=count: decoder.packets() == count)
+            graph.lock()
+            graph.unlock()
+        self.assertEqual((decoder.locks(), decoder.corrected_bits()), (1, 0))
 
     def test_a_damaged_packet_costs_no_other(self):
         payloads = self.payloads(300, 300, 300)

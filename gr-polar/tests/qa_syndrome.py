@@ -51,6 +51,14 @@ class Syndromes(Case):
         self.assert_bits(run(side, decoder, second_input=syndromes).bits, source[[0, 5]])
         self.assertEqual((decoder.frames(), decoder.failed_frames()), (6, 4))
 
+    def test_the_shorter_input_ends_the_stream(self):
+        code, source = code_for_flips(256, 128), self.random_bits(400, 256)
+        syndromes = run(source, polar.syndrome_encoder(code)).bits
+        for values, bits in [(256 * 400, 128 * 7 + 5), (256 * 8 - 1, 128 * 400)]:
+            side = soft_bits(source).ravel()[:values]
+            output = run(side, polar.syndrome_decoder(code), second_input=syndromes[:bits])
+            self.assert_bits(output.bits, source[:7])
+
     def test_codes_without_a_syndrome_are_refused(self):
         for block in (polar.syndrome_encoder, polar.syndrome_decoder):
             with self.assertRaisesRegex(ValueError, "k equals n"):
