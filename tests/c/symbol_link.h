@@ -24,17 +24,19 @@ static inline polarfec_status new_link(int kind, symbol_link* link) {
     };
     static const polarfec_decoder_options decodings[LINK_KINDS] = {
         {.confidence = true}, {.arithmetic = POLARFEC_ARITHMETIC_MIN_SUM}, {.adaptive = true}};
-    const polarfec_code_options description = {.n = LINK_N, .k = LINK_K, .crc = "crc16"};
-    const polarfec_symbol_options* format = &formats[kind];
-    *link = (symbol_link){.width = format->real ? 1 : 2};
+    const polarfec_code_options description = {
+        .size = sizeof description, .n = LINK_N, .k = LINK_K, .crc = "crc16"};
+    polarfec_symbol_options format = formats[kind];
+    polarfec_decoder_options decoding = decodings[kind];
+    format.size = sizeof format, decoding.size = sizeof decoding;
+    *link = (symbol_link){.width = format.real ? 1 : 2};
     polarfec_code* code;
     polarfec_status status;
     (void)((status = polarfec_code_new(&description, &code)) ||
-           (status = polarfec_symbols_per_frame(code, format, &link->symbols)) ||
-           (status = polarfec_symbol_encoder_new(code, format, &link->encoder)) ||
-           (status = polarfec_symbol_decoder_new(code, format, &decodings[kind], &link->decoder)) ||
-           (status =
-                polarfec_symbol_receiver_new(code, format, &decodings[kind], &link->receiver)));
+           (status = polarfec_symbols_per_frame(code, &format, &link->symbols)) ||
+           (status = polarfec_symbol_encoder_new(code, &format, &link->encoder)) ||
+           (status = polarfec_symbol_decoder_new(code, &format, &decoding, &link->decoder)) ||
+           (status = polarfec_symbol_receiver_new(code, &format, &decoding, &link->receiver)));
     polarfec_code_free(code);
     return status;
 }

@@ -13,6 +13,7 @@ static uint8_t out[4 * FLOATS];
 static polarfec_status try_format(size_t n, size_t k, polarfec_symbol_options options) {
     polarfec_code* code = new_code(n, k, NULL);
     polarfec_symbol_receiver* receiver = (polarfec_symbol_receiver*)out;
+    options.size = options.size != 0 ? options.size : sizeof options;
     const polarfec_status status = polarfec_symbol_receiver_new(code, &options, NULL, &receiver);
     CHECK(receiver == NULL);
     polarfec_code_free(code);
@@ -35,6 +36,7 @@ static void descriptions(void) {
     REFUSED(FORMAT(.points = points, .points_len = 4), INVALID, "0 and 1 in the same place");
     REFUSED(FORMAT(.points = points + 2, .points_len = 4), INVALID, "must be finite");
     REFUSED(FORMAT(.modulation = "bpsk", .points = points, .points_len = 4), INVALID, "only one");
+    REFUSED(FORMAT(.modulation = "qpsk"), INVALID, "that of another message");
     REFUSED(try_format(64, 64, (polarfec_symbol_options){0}), INVALID, "k is 64");
     REFUSED(try_format(1 << 17, 64, (polarfec_symbol_options){0}), LIMIT, "65536");
 }
