@@ -17,6 +17,8 @@ pub(crate) enum Wiring {
         run: usize,
         /// The positions that are not sent because they are always zero.
         shortened: Vec<u16>,
+        /// The others that are not sent.
+        punctured: Vec<u16>,
     },
 }
 
@@ -47,6 +49,14 @@ impl Wiring {
             _ => (0..0, &[][..]),
         };
         tail.chain(listed.iter().map(|&position| position.into()))
+    }
+
+    /// The positions of x that are not sent, and can be either bit.
+    #[inline]
+    pub(crate) fn punctured(&self) -> impl Iterator<Item = usize> {
+        let listed =
+            if let Self::RateMatched { punctured, .. } = self { &punctured[..] } else { &[] };
+        (0..self.start()).chain(listed.iter().map(|&position| position.into()))
     }
 
     /// Writes the bits that are sent for block `x` into `frame`, as its segment `segment`.

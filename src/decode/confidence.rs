@@ -20,7 +20,8 @@ pub(super) struct Certainty {
     /// For each position of a block, the probabilities of 0 and of 1.
     posteriors: Vec<[f32; 2]>,
     word: Bits,
-    /// Whether `word` is the only path. It is then kept, as reading the paths may run a longer list.
+    /// The only path, if there was just one. It is kept, as reading the paths may run a longer list.
+    single: Bits,
     is_single: bool,
     /// The soft output of a first segment, whose list the second one overwrites.
     first_llrs: Vec<f32>,
@@ -38,6 +39,7 @@ impl Certainty {
             min_confidence,
             min_evidence,
             is_extrinsic,
+            single: Bits::zeros(code.block().len())?,
             is_single: false,
             confidence: 0.0,
             evidence: 0.0,
@@ -56,7 +58,7 @@ impl Certainty {
         self.evidence += search.odds.evidence();
         self.is_single = search.paths() == 1;
         if self.is_single {
-            search.path_without_offset(0, &mut self.word);
+            self.single.words_mut().copy_from_slice(search.codeword.words());
         }
         if segment + 1 < code.framing().segments {
             let mut llrs = std::mem::take(&mut self.first_llrs);
@@ -92,7 +94,10 @@ impl Certainty {
                 if self.is_extrinsic { [0.0; 2] } else { priors(theta).map(|p| dropped * p) };
         }
         for (rank, probability) in search.odds.paths() {
-            if !self.is_single {
+            if self.is_single {
+                self.word.words_mut().copy_from_slice(self.single.words());
+                self.word.add_offset(offset);
+            } else {
                 search.path_without_offset(rank, &mut self.word);
             }
             for (posteriors, word) in self.posteriors.chunks_mut(64).zip(self.word.words()) {

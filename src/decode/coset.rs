@@ -2,22 +2,34 @@
 
 use super::search::Search;
 use crate::bits::Bits;
-use crate::{Code, Result};
+use crate::simd::vectorized;
+use crate::{BackEnd, Code, Result};
 
 pub(super) struct Coset {
     pub(super) syndrome: Bits,
     /// One of the words.
     pub(super) offset: Bits,
-    /// The free positions, less those that the search takes as disclosed.
+    /// The free positions, less those that are known: disclosed, or the padding of a short message.
     free: Bits,
     disclosed: usize,
 }
 
 impl Coset {
-    pub(super) fn new(code: &Code) -> Result<Self> {
+    pub(super) fn new(code: &Code, back_end: BackEnd) -> Result<Self> {
         let len = code.block().len();
         let syndrome = Bits::zeros(code.n() - code.k())?;
-        Ok(Self { syndrome, offset: Bits::zeros(len)?, free: Bits::zeros(len)?, disclosed: 0 })
+        let (framing, mut free) = (code.framing(), Bits::zeros(len)?);
+        free.words_mut().copy_from_slice(code.block().free.words());
+        if framing.segment_len > framing.message_len {
+            let mut unknown = Bits::zeros(framing.data_len())?;
+            unknown.fill(0..framing.message_len, true);
+            unknown.fill(framing.segment_len..framing.data_len(), true);
+            vectorized!(back_end, |V| {
+                framing.interleaver.apply::<V>(&mut unknown);
+                free.deposit::<V>(&unknown, &code.block().free);
+            });
+        }
+        Ok(Self { syndrome, offset: Bits::zeros(len)?, free, disclosed: 0 })
     }
 
     /// Makes `search` take the `count` least reliable free positions as frozen.
@@ -34,7 +46,7 @@ impl Coset {
     }
 
     /// The positions that the search takes as free.
-    pub(super) fn free<'a>(&'a self, code: &'a Code) -> &'a Bits {
-        if self.disclosed == 0 { &code.block().free } else { &self.free }
+    pub(super) fn free<'a>(&'a self, _code: &'a Code) -> &'a Bits {
+        &self.free
     }
 }

@@ -15,6 +15,19 @@ const EVIDENCE_PER_PATH: f64 = -22.0;
 /// The shortest list after SC, since a shorter one is hardly faster. No ladder gives up before it.
 pub(super) const FIRST_LIST: usize = 8;
 
+/// Magnitudes are those of noise within this many standard deviations.
+const NOISE_SHAPE: f64 = 3.5;
+/// The evidence that a list of 8 finds in noise, to a few bits for any code.
+const NOISE_EVIDENCE: f64 = -8.5;
+/// What a bit of evidence is worth in standard deviations of the shape, and the sum of both that about
+/// one frame of noise in twenty reaches.
+const EVIDENCE_WEIGHT: f64 = 0.3;
+const RARE_IN_NOISE: f64 = 2.1;
+/// The default decoder takes the first paths of a list as they are. A later one may have at most this
+/// many rivals in noise. Together that gives noise fewer chances than a list of 8 does.
+const TRUSTED_RANKS: usize = 2;
+const MOST_RIVALS: f64 = 6.0;
+
 #[derive(Clone, Copy)]
 pub(super) struct Ladder {
     pub(super) back_end: BackEnd,
@@ -60,7 +73,7 @@ impl Ladder {
         let is_tallied = self.confidence
             || self.is_exact
                 && size < self.list_size
-                && (!self.trusts(checks) || soft.is_shaped_like_noise(self.back_end));
+                && (!self.trusts(checks) || soft.shape(self.back_end).abs() < NOISE_SHAPE);
         Rung { size, is_tallied }
     }
 
@@ -69,6 +82,16 @@ impl Ladder {
     pub(super) fn trusts(self, checks: Checks) -> bool {
         let enough = (8 + self.list_size.ilog2()).min(16);
         !self.is_exact || checks.has_outer || checks.crc_bits >= enough.into()
+    }
+
+    /// The most rivals that a path of this rank may have, if there is a limit.
+    pub(super) fn most_rivals(self, checks: Checks, rank: usize) -> Option<f64> {
+        (self.is_default && !checks.has_outer && rank >= TRUSTED_RANKS).then_some(MOST_RIVALS)
+    }
+
+    /// Whether an attempt that failed, and left no odds, should be followed by a list of `next`.
+    pub(super) fn climbs_blindly(self, code: &Code, soft: Soft, next: usize) -> bool {
+        self.is_exact || !self.is_default || !self.is_noise(code, soft, NOISE_EVIDENCE, next)
     }
 
     /// Whether an attempt that left these odds should be followed by a list of `next`.
@@ -90,10 +113,16 @@ impl Ladder {
     /// scale is too large. So its magnitudes must look like noise too. Where they would show even the
     /// weakest signal that the code can take, it is enough that the evidence does not speak for one.
     fn is_noise(self, code: &Code, soft: Soft, evidence: f64, next: usize) -> bool {
+        if next <= FIRST_LIST {
+            return false;
+        }
+        let shape = soft.shape(self.back_end);
+        // The default may spend on noise only what a second list of 8 would take.
+        let is_usual = shape + EVIDENCE_WEIGHT * (evidence - NOISE_EVIDENCE) < RARE_IN_NOISE;
         let n = soft.len() as f64;
         let rate = code.framing().data_len() as f64 / n;
         let magnitudes_tell = n * rate.powi(4) >= 50.0;
         let least = if magnitudes_tell { 3.0 } else { EVIDENCE_PER_PATH + (next as f64).log2() };
-        next > FIRST_LIST && evidence < least && soft.is_shaped_like_noise(self.back_end)
+        shape.abs() < NOISE_SHAPE && (evidence < least || self.is_default && is_usual)
     }
 }

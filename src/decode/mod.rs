@@ -28,12 +28,14 @@ pub(crate) use checks::{OuterCheck, Test};
 use confidence::Certainty;
 use coset::Coset;
 use erasure::Erasures;
+use ladder::Ladder;
 pub use options::{Arithmetic, DecoderBuilder, Input, MAX_LIST_BELIEFS};
 pub use paths::Path;
 use reader::Reader;
 pub use report::{Check, Failure, Report};
 use search::{HasNan, Offer, Problem, Search, Start};
 use sieve::Sieve;
+use soft::Loader;
 pub(crate) use soft::Soft;
 pub use soft::{SoftType, SoftValue};
 
@@ -107,13 +109,20 @@ impl Decoder {
         DecoderBuilder::new(code)
     }
 
-    fn from_parts(code: Code, search: Search, certainty: Option<Certainty>) -> Result<Self> {
+    fn from_parts(
+        code: Code,
+        loader: Loader,
+        ladder: Ladder,
+        certainty: Option<Certainty>,
+    ) -> Result<Self> {
+        let coset = Coset::new(&code, ladder.back_end)?;
+        let search = Search::new(&code, coset.free(&code), loader, ladder)?;
         Ok(Self {
             certainty,
             sieve: Sieve::new(&code, search.ladder.list_size)?,
             reader: Reader::new(&code, search.back_end)?,
             batch: Batch::new(&code, &search)?,
-            coset: Coset::new(&code)?,
+            coset,
             erasures: Erasures::new(&code)?,
             decoded: Decoded::Nothing,
             failure: None,
@@ -267,7 +276,7 @@ impl Decoder {
         start: Start,
         mut test: Test,
     ) -> std::result::Result<Option<Failure>, HasNan> {
-        let Self { code, search, reader, sieve, certainty, .. } = self;
+        let Self { code, search, reader, sieve, coset, certainty, .. } = self;
         let (framing, segment_n) = (code.framing(), code.segment_n());
         let left_over = soft.part(segment_n * framing.segments, code.n() % framing.segments);
         if left_over.has_nan() && !search.loader.nan_is_unknown {
@@ -275,7 +284,7 @@ impl Decoder {
         }
         sieve.weave_if_wanted(code, reader, &mut search.codeword);
         let checks = test.checks(code);
-        let (free, offset) = (&code.block().free, code.block().offset.as_ref());
+        let (free, offset) = (coset.free(code), code.block().offset.as_ref());
         let mut failure = None;
         for segment in 0..framing.segments {
             let part = soft.part(segment * segment_n, segment_n);

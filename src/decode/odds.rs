@@ -2,7 +2,6 @@
 //! paths that pass the CRC and all that the list dropped (Yuan, Duffy and Médard, arXiv:2410.15071).
 
 use super::checks::Checks;
-use super::list::List;
 use crate::simd::FloatMode;
 use crate::{Result, memory};
 
@@ -29,10 +28,12 @@ impl Odds {
         })
     }
 
-    /// Weighs a list whose paths failed up to the `chosen` rank. `passes` checks a later one.
+    /// Weighs a list whose paths failed up to the `chosen` rank. `passes` checks a later one. A weight of
+    /// 1 has a mass of 2 to the `unit`, and all that was dropped of 2 to the `dropped`.
     pub(super) fn weigh(
         &mut self,
-        list: &List,
+        weights: impl Iterator<Item = u32>,
+        (unit, dropped): (f64, f64),
         chosen: Option<usize>,
         checks: Checks,
         mut passes: impl FnMut(usize) -> bool,
@@ -40,7 +41,7 @@ impl Odds {
         let _mode = FloatMode::standard();
         let mut unchecked = 0.0;
         self.paths.clear();
-        for (rank, weight) in list.weights().enumerate() {
+        for (rank, weight) in weights.enumerate() {
             let weight = f64::from(f32::from_bits(weight));
             let counts = match chosen.filter(|&chosen| rank >= chosen) {
                 None => false,
@@ -54,7 +55,6 @@ impl Odds {
             self.paths.push(if counts { weight } else { 0.0 });
         }
         // As for a frozen bit, each bit of the CRC that a path has passed doubles its mass.
-        let (unit, dropped) = list.log_masses();
         let (passed_unit, dropped) = (unit + checks.crc_bits, dropped.max(unit + LIGHTEST));
         let top = if chosen.is_some() { passed_unit.max(dropped) } else { dropped };
         let per_weight = (passed_unit - top).min(0.0).exp2();

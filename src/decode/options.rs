@@ -3,7 +3,6 @@
 use super::Decoder;
 use super::confidence::Certainty;
 use super::ladder::Ladder;
-use super::search::Search;
 use super::soft::Loader;
 use crate::error::{check_code_length, check_limit};
 use crate::names::named;
@@ -168,15 +167,11 @@ impl DecoderBuilder {
     pub fn build(self) -> Result<Decoder> {
         let ladder = self.ladder()?;
         let Self { code, input, arithmetic, positive_is_one, min_evidence, extrinsic, .. } = self;
-        let search = Search::new(
-            &code,
-            Loader { input, arithmetic, positive_is_one, nan_is_unknown: false },
-            ladder,
-        )?;
+        let loader = Loader { input, arithmetic, positive_is_one, ..Loader::default() };
         let min_evidence = (min_evidence != 0.0).then_some(min_evidence);
         let certainty = || Certainty::new(&code, ladder.min_confidence, min_evidence, extrinsic);
         let certainty = ladder.confidence.then(certainty).transpose()?;
-        Decoder::from_parts(code, search, certainty)
+        Decoder::from_parts(code, loader, ladder, certainty)
     }
 
     fn ladder(&self) -> Result<Ladder> {

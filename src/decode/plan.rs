@@ -53,6 +53,7 @@ impl Kind {
 pub(super) struct Plan {
     pub(super) kinds: Vec<Kind>,
     frozen: Bits,
+    free_count: usize,
     /// Whether a list should pause before each tail.
     pub(super) tails: [bool; DEEPEST_TAIL],
     pub(super) feedback: Option<Feedback>,
@@ -71,7 +72,7 @@ pub(super) struct Feedback {
 }
 
 impl Plan {
-    pub(super) fn new(code: &Code) -> Result<Self> {
+    pub(super) fn new(code: &Code, free: &Bits) -> Result<Self> {
         let block = code.block();
         let len = block.len().max(MIN_LEN);
         let set_of = |positions: &mut dyn Iterator<Item = usize>| {
@@ -94,8 +95,15 @@ impl Plan {
             }
         };
         let (kinds, frozen) = (memory::filled(2 * len, Kind::Frozen)?, Bits::zeros(len)?);
-        let mut plan = Self { kinds, frozen, tails: [false; DEEPEST_TAIL], feedback, shortened };
-        plan.set_free(&block.free);
+        let mut plan = Self {
+            kinds,
+            frozen,
+            free_count: 0,
+            tails: [false; DEEPEST_TAIL],
+            feedback,
+            shortened,
+        };
+        plan.set_free(free);
         Ok(plan)
     }
 
@@ -103,6 +111,11 @@ impl Plan {
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.kinds.len() / 2
+    }
+
+    #[inline(always)]
+    pub(super) fn free_count(&self) -> usize {
+        self.free_count
     }
 
     /// Plans for other free positions in the same length, without allocating.
@@ -127,6 +140,7 @@ impl Plan {
                 _ => Kind::Mixed,
             };
         }
+        self.free_count = len - self.frozen_count(1);
         self.tails = std::array::from_fn(|level| self.is_worth_a_pause(level + 1));
     }
 
@@ -149,7 +163,12 @@ impl Plan {
     /// The frozen positions of a node of at most 64.
     #[inline(always)]
     pub(super) fn frozen_in(&self, node: usize, size: usize) -> u64 {
-        let start = node * size - self.len();
+        self.frozen_from(node * size - self.len(), size)
+    }
+
+    /// The same for the node that begins at position `start`.
+    #[inline(always)]
+    pub(super) fn frozen_from(&self, start: usize, size: usize) -> u64 {
         self.frozen.words()[start / 64] >> (start % 64) & low_bits(size)
     }
 
@@ -168,10 +187,18 @@ impl Plan {
         self.feedback.as_ref().map_or(0, dependent) as u32
     }
 
+    /// The shortened ones of the `size` positions from `start` on, at most 64.
+    #[inline(always)]
+    pub(super) fn shortened_from(&self, start: usize, size: usize) -> u64 {
+        self.shortened.as_ref().map_or(0, |shortened| shortened.field(start, size))
+    }
+
     /// The number of shortened positions in a node.
     pub(super) fn shortened_in(&self, node: usize, size: usize) -> usize {
-        let Some(shortened) = &self.shortened else { return 0 };
+        if self.shortened.is_none() {
+            return 0;
+        }
         let starts = (node * size - self.len()..).step_by(64).take(size.div_ceil(64));
-        starts.map(|start| shortened.field(start, size.min(64)).count_ones() as usize).sum()
+        starts.map(|start| self.shortened_from(start, size.min(64)).count_ones() as usize).sum()
     }
 }

@@ -52,13 +52,15 @@ impl RateMatching {
             true => memory::first(self.e, interleave::channel(self.e).map(selected))?,
             false => memory::collected((0..self.e).map(selected))?,
         };
-        let shortened = if self.punctured { 0..0 } else { self.left_out() };
+        let (punctured, shortened) =
+            if self.punctured { (self.left_out(), 0..0) } else { (0..0, self.left_out()) };
         // The sub-block interleaver moves a 32nd of the block at a time.
         let run =
             if channel_interleaver { 1 } else { 1 << (self.e | (self.n / 32)).trailing_zeros() };
         Ok(Wiring::RateMatched {
             sent,
             run,
+            punctured: memory::collected(punctured.map(position))?,
             shortened: memory::collected(shortened.map(position))?,
         })
     }

@@ -104,6 +104,10 @@ impl Decoder {
         let (loaded, test) = (sc.frames, call.test());
         for ((index, frame), mask) in range.take(count).zip(loaded).zip(masks) {
             let failure = match frame {
+                Frame::Silent if self.search.loader.for_faint_frames().is_some() => {
+                    self.settle(call, index, Start::At(call.first));
+                    continue;
+                }
                 Frame::HasNan => Some(Failure::NotANumber),
                 Frame::Silent if self.code.crc().is_some() => Some(Failure::Silent),
                 _ if test.takes(&self.code, mask, self.reader.framer.crc_mask) => None,

@@ -10,12 +10,14 @@ mod memory;
 mod packing;
 mod positions;
 mod registers;
+mod tally;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 pub(super) use memory::{Memory, Workspace};
 use packing::Packing;
 use positions::{BytePositions, Positions};
 use registers::{Double, FewFrames, Frames, MOST_VECTORS, Stage};
+pub(super) use tally::log_masses;
 
 use super::arithmetic::{MinSumI8, Steps};
 use super::plan::{Kind, Plan};

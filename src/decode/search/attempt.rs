@@ -14,7 +14,7 @@ use crate::simd::{FloatMode, Vector, compiled, vectorized};
 
 impl Search {
     pub(super) fn attempt(&mut self, problem: Problem, rung: Rung) -> Rung {
-        self.used_list = !self.is_sc(rung);
+        self.used_list = self.needs_list(rung);
         let stays_in_bytes = !self.used_list && self.plan.len() >= sc::MIN_LEN_IN_BYTES;
         vectorized!(self.back_end, |V| match (problem.soft, self.loader.arithmetic) {
             (Soft::Bytes(soft), Arithmetic::MinSum) if stays_in_bytes => {
@@ -53,13 +53,25 @@ impl Search {
         let memory = self.memory.of::<V>(self.plan.len() / V::LANES);
         let (Problem { code, soft, offset, .. }, is_checked) = (problem, problem.checks.can_fail());
         if !std::mem::take(&mut self.is_loaded) {
-            self.frame =
-                self.loader.load(code, soft, offset, is_checked, memory.beliefs, memory.scratch);
+            for loader in [Some(self.loader), self.loader.for_faint_frames()] {
+                let Some(loader) = loader else { break };
+                self.frame =
+                    loader.load(code, soft, offset, is_checked, memory.beliefs, memory.scratch);
+                if self.frame != Frame::Silent {
+                    break;
+                }
+            }
         }
         match self.loader.arithmetic {
             _ if self.frame == Frame::HasNan => {}
             _ if self.used_list => self.run_list::<V>(code, problem.free, rung),
-            Arithmetic::Theta => self.run_sc::<V, Theta>(),
+            Arithmetic::Theta => {
+                self.keeps_beliefs |= rung.is_tallied;
+                self.run_sc::<V, Theta>();
+                if rung.is_tallied {
+                    self.tally_sc::<V::Narrow>();
+                }
+            }
             Arithmetic::MinSum => self.run_sc::<V, MinSum>(),
         }
     }
@@ -101,6 +113,13 @@ impl Search {
             self.is_loaded = true;
         }
         memory.one_node::<A>(&self.plan, 1, self.codeword.words_mut());
+    }
+
+    #[inline(always)]
+    fn tally_sc<V: Vector>(&mut self) {
+        let Self { list: Some(list), plan, memory, codeword, .. } = self else { return };
+        let thetas = memory.of::<V>(plan.len() / V::LANES).beliefs;
+        self.log_masses = compiled!(V, sc::log_masses(plan, thetas, codeword.words(), list.room()));
     }
 
     /// Runs the list to the end, or until it is certain which path will be first. That is then in `codeword`.
@@ -168,9 +187,9 @@ fn signs_are_a_codeword<V: Vector>(
     }
     room.trim();
     room.transform::<V>();
-    // Punctured bits have no signs, but reach only the frozen positions before the first bit sent.
+    // Punctured bits have no signs, but reach only the frozen positions of u with the same indices.
     let (block, wiring) = (code.block(), code.wiring());
-    room.fill(0..wiring.start(), false);
+    wiring.punctured().for_each(|position| room.set(position, false));
     block.precoder.undo(room);
     if block.precoder.is_convolution() {
         wiring.shortened().for_each(|position| room.set(position, false));

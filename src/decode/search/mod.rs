@@ -11,10 +11,10 @@ use super::odds::Odds;
 use super::plan::Plan;
 use super::sc::Workspace;
 use super::sieve::Sieve;
-use super::soft::{Frame, Loader, Soft};
+use super::soft::{Frame, Loader, Soft, demand};
 use super::{Arithmetic, Failure};
 use crate::bits::Bits;
-use crate::simd::vectorized;
+use crate::simd::{FloatMode, vectorized};
 use crate::{BackEnd, Code, Result};
 
 pub(super) struct Search {
@@ -35,6 +35,8 @@ pub(super) struct Search {
     pub(super) frame: Frame,
     /// Those of the last block, if it was tallied.
     pub(super) odds: Odds,
+    /// After SC that was tallied, log₂ of the mass of its word and of what it dropped.
+    log_masses: (f64, f64),
     /// The path that was last selected, in natural order.
     pub(super) codeword: Bits,
     /// Its rank.
@@ -81,13 +83,13 @@ pub(super) enum Offer {
 pub(super) struct HasNan;
 
 impl Search {
-    pub(super) fn new(code: &Code, loader: Loader, ladder: Ladder) -> Result<Self> {
+    pub(super) fn new(code: &Code, free: &Bits, loader: Loader, ladder: Ladder) -> Result<Self> {
         let back_end = ladder.back_end;
-        let (plan, size) = (Plan::new(code)?, ladder.list_size);
+        let (plan, size) = (Plan::new(code, free)?, ladder.list_size);
         let needs_list = size > 1 || ladder.confidence || plan.feedback.is_some();
         let list =
             || vectorized!(back_end.for_list(size), |V| List::new::<V>(back_end, &plan, size));
-        Ok(Self {
+        let mut search = Self {
             back_end,
             loader,
             ladder,
@@ -100,14 +102,23 @@ impl Search {
             is_loaded: false,
             frame: Frame::Silent,
             odds: Odds::new(if ladder.confidence || ladder.adaptive { size } else { 0 })?,
+            log_masses: (0.0, 0.0),
             codeword: Bits::zeros(code.block().len())?,
             rank: 0,
-        })
+        };
+        search.find_demand(code);
+        Ok(search)
     }
 
     /// Plans for other free positions of the same block.
-    pub(super) fn set_free(&mut self, _code: &Code, free: &Bits) {
+    pub(super) fn set_free(&mut self, code: &Code, free: &Bits) {
         self.plan.set_free(free);
+        self.find_demand(code);
+    }
+
+    fn find_demand(&mut self, code: &Code) {
+        let _mode = FloatMode::standard();
+        self.loader.demand = demand(code, &self.plan, &mut self.memory.room()[..self.plan.len()]);
     }
 
     /// Whether the first attempt at a frame of `code` is plain SC.
@@ -115,9 +126,14 @@ impl Search {
         self.is_sc(self.ladder.first(Checks::crc(code.framing().crc_width())))
     }
 
-    /// SC keeps no weight and no record of earlier bits. Where those are needed, a list of one does.
+    /// Whether an attempt is SC and no more.
     pub(super) fn is_sc(&self, rung: Rung) -> bool {
-        rung.size == 1 && !rung.is_tallied && self.plan.feedback.is_none()
+        !rung.is_tallied && !self.needs_list(rung)
+    }
+
+    /// SC keeps no record of earlier bits. Where that is needed, a list of one does.
+    fn needs_list(&self, rung: Rung) -> bool {
+        rung.size > 1 || self.plan.feedback.is_some()
     }
 
     /// Offers paths to `accept`, heaviest first, until it takes one, which is then also the last that
@@ -153,8 +169,10 @@ impl Search {
                         next,
                     )
                 });
-            } else if is_settled {
-                next = None;
+            } else {
+                next = next.filter(|&next| {
+                    !is_settled && self.ladder.climbs_blindly(problem.code, problem.soft, next)
+                });
             }
             match (next, chosen) {
                 (Some(size), _) => {
@@ -184,13 +202,27 @@ impl Search {
             }
             self.select(rank, problem.offset);
             if accept(&self.codeword, Offer::ToChoose) {
-                return Some(rank);
+                // If noise could have done as well, it could for each later path too.
+                return self.stands_out(problem, rank).then_some(rank);
             }
             rank += 1;
             if rank == self.paths() {
                 return None;
             }
         }
+    }
+
+    /// Whether the selected path fits the frame well enough for its rank. A source is never noise.
+    fn stands_out(&self, problem: Problem, rank: usize) -> bool {
+        let most =
+            self.ladder.most_rivals(problem.checks, rank).filter(|_| problem.sieve.is_some());
+        most.is_none_or(|most| {
+            let (wiring, len) = (problem.code.wiring(), self.codeword.len());
+            let negative = |index| {
+                self.codeword.get(wiring.position(index, len)) != self.loader.positive_is_one
+            };
+            problem.soft.has_few_rivals(self.back_end, negative, self.plan.free_count(), most)
+        })
     }
 
     /// The whole list, with the paths marked that the sieve holds back.
@@ -209,10 +241,14 @@ impl Search {
         chosen: Option<usize>,
         accept: &mut dyn FnMut(&Bits, Offer) -> bool,
     ) {
+        if !self.used_list {
+            let weights = [Theta::HEAVIEST].into_iter();
+            return self.odds.weigh(weights, self.log_masses, chosen, problem.checks, |_| false);
+        }
         self.sift(problem);
         let Self { list: Some(list), odds, codeword, .. } = self else { return };
         let mut was_offered = false;
-        odds.weigh(list, chosen, problem.checks, |rank| {
+        odds.weigh(list.weights(), list.log_masses(), chosen, problem.checks, |rank| {
             list.may_pass(rank) && {
                 was_offered = true;
                 list.codeword(rank, codeword);
@@ -258,7 +294,7 @@ impl Search {
         }
     }
 
-    /// After a list on θ, the beliefs that it started from.
+    /// After an attempt that was tallied, the beliefs that it started from.
     pub(super) fn thetas(&self) -> &[f32] {
         self.memory.beliefs(self.plan.len())
     }

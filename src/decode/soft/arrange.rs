@@ -27,7 +27,7 @@ pub(super) fn arrange<T: Copy, U: Copy>(
                 .for_each(|(to, &from)| *to = value(from));
             block[window.end..].fill(zero);
         }
-        Wiring::RateMatched { sent, run, shortened } => {
+        Wiring::RateMatched { sent, run, shortened, .. } => {
             block.fill(unknown);
             if sent.len() <= block.len() {
                 scatter(sent, *run, received, block, |_, from| value(from));

@@ -171,12 +171,7 @@ mod tests {
     fn theta_is_tanh_and_never_past_one() {
         let llrs = (2..250_000).map(|step| step as f32 * 1e-4).chain([1e38, f32::INFINITY]);
         let llrs: Vec<f32> = llrs.flat_map(|llr| [llr, -llr]).collect();
-        let loader = Loader {
-            input: Input::Llr,
-            arithmetic: Arithmetic::Theta,
-            positive_is_one: false,
-            nan_is_unknown: false,
-        };
+        let loader = Loader { input: Input::Llr, ..Loader::default() };
         for back_end in BackEnd::available() {
             let [mut beliefs, mut left] = [(); 2].map(|()| Buffer::new::<f32>(llrs.len()).unwrap());
             vectorized!(back_end, |V| _ = loader.convert(

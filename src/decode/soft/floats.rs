@@ -2,7 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::scale::{self, Extreme};
+use super::scale::{self, Extreme, Needs};
 use super::{Bytes, Frame, INFINITY, Loader, Soft, arrange};
 use crate::Code;
 use crate::bits::Bits;
@@ -35,7 +35,7 @@ impl Loader {
     ) -> Frame {
         let Prepared { values, factor } = self.prepare(code, soft, offset, beliefs);
         let least = self.convert(values, V::float(factor), beliefs, scratch).sum();
-        judge(code, is_checked, least, || {
+        self.frame(code, is_checked, least, || {
             compiled!(V, self.count_known(beliefs).fold(1, V::LANES, V::wrapping_add).lane(0))
         })
     }
@@ -66,7 +66,7 @@ impl Loader {
         let least = self.convert(None, V::load(&factors), beliefs, scratch);
         let mut known = None;
         for (lane, frame) in frames.iter_mut().enumerate() {
-            *frame = judge(code, is_checked, f32::from_bits(least.lane(lane)), || {
+            *frame = self.frame(code, is_checked, f32::from_bits(least.lane(lane)), || {
                 known.get_or_insert_with(|| compiled!(V, self.count_known(beliefs))).lane(lane)
             });
         }
@@ -126,9 +126,9 @@ impl Loader {
         if self.input != Input::Soft {
             return Ok(1.0);
         }
-        let (free_bits, is_theta) =
-            (code.framing().data_len(), self.arithmetic == Arithmetic::Theta);
-        compiled!(V, move scale::find::<V>(values, free_bits, is_theta))
+        let needs = Needs { bits: self.demand, shortened: code.wiring().shortened().count() };
+        let is_theta = self.arithmetic == Arithmetic::Theta;
+        compiled!(V, move scale::find::<V>(values, needs, is_theta))
     }
 
     #[inline(never)]
@@ -181,18 +181,27 @@ pub(in crate::decode) fn flip_signs<V: Vector>(beliefs: &mut [V], words: &[u64])
     }
 }
 
-/// `least` is what conversion returned. Only where that leaves a doubt are the known beliefs counted.
-#[inline(always)]
-fn judge(code: &Code, is_checked: bool, least: f32, count: impl FnOnce() -> u32) -> Frame {
-    let with_known = |beliefs: u32| {
-        let shortened = code.wiring().shortened().count();
-        Frame::with_known_values((beliefs as usize).saturating_sub(shortened), code)
-    };
-    if least.is_nan() {
-        Frame::HasNan
-    } else if !is_checked || with_known(least as u32) == Frame::Usable {
-        Frame::Usable
-    } else {
-        with_known(count())
+impl Loader {
+    /// `least` is what conversion returned. Only where that leaves a doubt are the known beliefs counted.
+    #[inline(always)]
+    fn frame(
+        self,
+        code: &Code,
+        is_checked: bool,
+        least: f32,
+        count: impl FnOnce() -> u32,
+    ) -> Frame {
+        let with_known = |beliefs: u32| {
+            let shortened = code.wiring().shortened().count();
+            Frame::with_known_values((beliefs as usize).saturating_sub(shortened), code)
+        };
+        let silence_matters = is_checked || self.for_faint_frames().is_some();
+        if least.is_nan() {
+            Frame::HasNan
+        } else if !silence_matters || with_known(least as u32) == Frame::Usable {
+            Frame::Usable
+        } else {
+            with_known(count())
+        }
     }
 }

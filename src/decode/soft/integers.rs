@@ -31,8 +31,11 @@ impl Loader {
             }
             survey(block)
         });
-        let unit =
-            scale::by_magnitude(code.framing().data_len(), known.max(1), total.max(1) as f32);
+        let unit = scale::by_magnitude(
+            self.demand.max(1.0) / known.max(1) as f32,
+            known.max(1),
+            total.max(1) as f32,
+        );
         let mut shift = 0;
         if unit < FINEST_UNIT {
             shift = ((FINEST_UNIT / unit) as u16).ilog2() + 1;

@@ -3,13 +3,16 @@
 mod arrange;
 mod bytes;
 mod convert;
+mod demand;
 mod floats;
 mod integers;
+mod rivals;
 mod scale;
 mod shape;
 mod values;
 
 pub(crate) use bytes::Bytes;
+pub(super) use demand::demand;
 pub(super) use floats::flip_signs;
 pub(crate) use values::Soft;
 pub use values::{SoftType, SoftValue};
@@ -36,16 +39,26 @@ impl Frame {
 }
 
 /// What the caller's values mean, and what they must become.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Loader {
     pub(super) input: Input,
     pub(super) arithmetic: Arithmetic,
     pub(super) positive_is_one: bool,
+    /// From [`demand`], for the positions that are free now.
+    pub(super) demand: f32,
     /// Set for a second look at a frame that has failed by a NaN.
     pub(super) nan_is_unknown: bool,
 }
 
 impl Loader {
+    /// True LLRs can be too faint for θ to tell them from zero. Such a frame looks silent to this loader,
+    /// and gets a second look from that one.
+    #[inline]
+    pub(super) fn for_faint_frames(self) -> Option<Self> {
+        let is_at_risk = self.input == Input::Llr && self.arithmetic == Arithmetic::Theta;
+        is_at_risk.then_some(Self { input: Input::Soft, ..self })
+    }
+
     /// Why a frame fails whose checks gave `failure`. Only as θ can zeros and ones be meant as beliefs.
     #[inline]
     pub(super) fn judge(self, soft: Soft, failure: Option<Failure>) -> Option<Failure> {

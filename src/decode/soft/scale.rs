@@ -1,12 +1,17 @@
 //! Finding the scale of soft values without knowing the noise.
 //!
-//! Errors only happen near the code's threshold, so each frame is scaled as if it were there: its
-//! mean of θ² is matched to that of the BPSK/AWGN channel 1.5 dB above the one whose capacity is the
-//! code's rate. Zeros and infinities say nothing about the scale, and the rate is taken on the
-//! remaining values, which allows for punctured and shortened bits.
+//! Errors only happen near the code's threshold, so each frame is scaled as if it were there:
+//!
+//! ```text
+//! rate   = (the code's demand − the bits that the frame gives as known) / the other values but zeros
+//! target = the mean of θ² on the BPSK/AWGN channel 1.5 dB above the one whose capacity is that rate
+//! find the factor that gives those values that mean, by the secant method
+//! ```
+//!
+//! Known bits are infinities, or values so far above the rest that the mean stalls between the two.
 
 use super::INFINITY;
-use crate::simd::Vector;
+use crate::simd::{Vector, compiled};
 
 /// For that channel at rates 0, 1/16, … 15/16 and 0.975: the mean of `square`, and of |LLR|.
 const THRESHOLDS: [(f32, f32); 17] = [
@@ -35,6 +40,13 @@ const USUAL_SLOPE: f32 = 1.9;
 /// `mean_square` takes the eighth power of an LLR, which must stay a float.
 const LARGEST_LLR: f32 = 2e4;
 
+/// Below this slope the strong values are saturated, and the rest have not begun to count.
+const STALLED_SLOPE: f32 = 0.5;
+/// A code loses some of what known bits tell, unless they are few or nearly all.
+const WASTED: f32 = 0.3;
+/// Values beside known bits count at least as much as at this rate, even if those would be enough.
+const LEAST_RATE: f32 = 1.0 / 20.0;
+
 const ONE: u32 = 1f32.to_bits();
 /// What a factor of two adds to the bits of a float.
 const OCTAVE: u32 = 1 << 23;
@@ -58,18 +70,27 @@ impl Extreme {
     }
 }
 
+/// What a code asks of a frame.
+#[derive(Clone, Copy)]
+pub(super) struct Needs {
+    /// From `demand`.
+    pub(super) bits: f32,
+    /// The infinities that tell nothing, as their positions are always zero.
+    pub(super) shortened: usize,
+}
+
 /// The factor that turns `values` into LLRs.
 ///
 /// Without `precisely` only the mean magnitude is matched, which is enough for min-sum.
 #[inline(always)]
 pub(super) fn find<V: Vector>(
     values: &[[u8; 4]],
-    free_bits: usize,
+    needs: Needs,
     precisely: bool,
 ) -> Result<f32, Extreme> {
     let mut survey = Survey::of::<V, false>(values, 1, INFINITY);
     if survey.peak >= INFINITY {
-        survey = Survey::of::<V, true>(values, 1, INFINITY);
+        survey = Survey::between::<V>(values, 1, INFINITY);
     }
     if survey.count == 0 {
         return Ok(1.0);
@@ -80,42 +101,38 @@ pub(super) fn find<V: Vector>(
     if survey.distance_from_one() > 70 * OCTAVE {
         return Err(Extreme { is_tiny: survey.typical < ONE });
     }
-    let target = threshold(free_bits, survey.count).0;
-    let mut scale = by_magnitude(free_bits, survey.count, survey.sum);
-    // Below this the squares are too small for `mean_square`, and a scale matters little.
-    if precisely && target > 1e-4 {
-        // The secant method. The log-odds of the mean are nearly linear in the log of the scale.
-        let (mut slope, mut last) = (USUAL_SLOPE, None);
-        for _ in 0..10 {
-            let is_tame = !survey.is_filtered && f32::from_bits(survey.peak) * scale < LARGEST_LLR;
-            let mean = match is_tame {
-                true => survey.mean_square::<V, false>(values, scale),
-                false => survey.mean_square::<V, true>(values, scale),
-            };
-            let miss = rough_ln(target * (1.0 - mean) / (mean * (1.0 - target)));
-            if let Some((last_miss, last_step)) = last {
-                slope = f32::clamp((last_miss - miss) / last_step, 0.5, 4.0);
-            }
-            let step = (miss / slope).clamp(-1.2, 1.2);
-            scale *= (2.0 + step) / (2.0 - step);
-            if step.abs() < 0.1 {
-                break;
-            }
-            last = Some((miss, step));
+    let mut least = f32::MIN_POSITIVE;
+    loop {
+        let rate = survey.rate(needs);
+        let (mut scale, target) = (by_magnitude(rate, survey.count, survey.sum), threshold(rate).0);
+        // Below this the squares are too small for `mean_square`, and a scale matters little.
+        let has_stalled =
+            precisely && target > 1e-4 && survey.solve::<V>(values, target, &mut scale);
+        least = scale.max(least).min(f32::MAX / 2.0);
+        if !has_stalled {
+            return Ok(least);
         }
+        // Strong values that are all alike are known bits. Others are noisy, and must not grow.
+        let weak = Survey::between::<V>(values, survey.low, (survey.peak - OCTAVE).max(survey.low));
+        let strong = (survey.count - weak.count) as f32 * f32::from_bits(survey.peak);
+        let are_alike = survey.sum - weak.sum > 0.95 * strong;
+        if weak.count == 0 || !are_alike || weak.distance_from_one() > 70 * OCTAVE {
+            return Ok(least);
+        }
+        survey = weak;
     }
-    Ok(scale.clamp(f32::MIN_POSITIVE, f32::MAX / 2.0))
 }
 
 /// The factor that matches the mean magnitude of `count` values, whose magnitudes have this `sum`.
 #[inline(always)]
-pub(super) fn by_magnitude(free_bits: usize, count: usize, sum: f32) -> f32 {
-    threshold(free_bits, count).1 * (count as f32 / sum)
+pub(super) fn by_magnitude(rate: f32, count: usize, sum: f32) -> f32 {
+    threshold(rate).1 * (count as f32 / sum)
 }
 
+/// A row of [`THRESHOLDS`], at any rate.
 #[inline]
-fn threshold(free_bits: usize, count: usize) -> (f32, f32) {
-    let place = (free_bits.max(1) as f32 / count as f32).min(1.0) * 16.0;
+pub(super) fn threshold(rate: f32) -> (f32, f32) {
+    let place = rate.min(1.0) * 16.0;
     let below = (place as usize).min(15);
     let (share, (low, high)) = (place - below as f32, (THRESHOLDS[below], THRESHOLDS[below + 1]));
     let magnitude =
@@ -137,6 +154,8 @@ struct Survey {
     /// Whether any value but zero can lie outside. In most frames none does, which saves the tests.
     is_filtered: bool,
     count: usize,
+    /// The number of values from `high` up.
+    above: usize,
     sum: f32,
     /// The geometric mean to an octave, and the largest, as bits.
     typical: u32,
@@ -146,10 +165,23 @@ struct Survey {
 impl Survey {
     #[inline(always)]
     fn of<V: Vector, const IS_FILTERED: bool>(values: &[[u8; 4]], low: u32, high: u32) -> Self {
-        let mut survey =
-            Self { low, high, is_filtered: IS_FILTERED, count: 0, sum: 0.0, typical: 0, peak: 0 };
-        let [mut counts, mut sums, mut exponents, mut peaks] = [V::zeroed(); 4];
+        let mut survey = Self {
+            low,
+            high,
+            is_filtered: IS_FILTERED,
+            count: 0,
+            above: 0,
+            sum: 0.0,
+            typical: 0,
+            peak: 0,
+        };
+        let [mut counts, mut sums, mut exponents, mut peaks, mut above] = [V::zeroed(); 5];
         for pair in values.chunks_exact(2 * V::LANES) {
+            if IS_FILTERED {
+                for value in [V::load(pair), V::load(&pair[V::LANES..])] {
+                    above = above.wrapping_sub(V::splat(high - 1).less(value.abs()));
+                }
+            }
             let [a, b] = survey.inside::<V, IS_FILTERED>(pair);
             let (a, b) = (a.abs(), b.abs());
             counts = counts.wrapping_add(a.min(V::splat(1))).wrapping_add(b.min(V::splat(1)));
@@ -158,11 +190,59 @@ impl Survey {
             peaks = peaks.max(a.max(b));
         }
         survey.count = counts.fold(1, V::LANES, V::wrapping_add).lane(0) as usize;
+        survey.above = above.fold(1, V::LANES, V::wrapping_add).lane(0) as usize;
         survey.sum = sums.sum();
         let exponents = exponents.fold(1, V::LANES, V::wrapping_add).lane(0);
         survey.peak = peaks.fold(1, V::LANES, V::max).lane(0);
         survey.typical = (exponents / survey.count.max(1) as u32 * OCTAVE).min(survey.peak);
         survey
+    }
+
+    #[inline(always)]
+    fn between<V: Vector>(values: &[[u8; 4]], low: u32, high: u32) -> Self {
+        compiled!(V, move Self::of::<V, true>(values, low, high))
+    }
+
+    /// The rate at which these values must carry what the known ones leave of the code's needs.
+    #[inline(always)]
+    fn rate(&self, needs: Needs) -> f32 {
+        let (bits, count) = (needs.bits.max(1.0), self.count as f32);
+        if self.above <= needs.shortened {
+            return bits / count;
+        }
+        let known = (self.above - needs.shortened) as f32;
+        let left = (bits - known) / count + WASTED * known / (known + count);
+        left.max(LEAST_RATE.min(bits / (known + count)))
+    }
+
+    /// Moves `scale` to where the mean square is `target`, and says whether it has stalled short of that.
+    /// The log-odds of the mean are nearly linear in the log of the scale.
+    #[inline(always)]
+    fn solve<V: Vector>(&self, values: &[[u8; 4]], target: f32, scale: &mut f32) -> bool {
+        let (mut slope, mut last) = (USUAL_SLOPE, None);
+        for _ in 0..10 {
+            let is_tame = !self.is_filtered && f32::from_bits(self.peak) * *scale < LARGEST_LLR;
+            let mean = match is_tame {
+                true => self.mean_square::<V, false>(values, *scale),
+                false => self.mean_square::<V, true>(values, *scale),
+            };
+            let ratio = target * (1.0 - mean) / (mean * (1.0 - target));
+            let miss = rough_ln(ratio);
+            if let Some((last_ratio, last_step)) = last {
+                slope = f32::min(rough_ln(last_ratio / ratio) / last_step, 4.0);
+                // Fewer strong values than that are impulses.
+                if slope < STALLED_SLOPE && miss > 0.0 && mean > 0.5 * target {
+                    return true;
+                }
+            }
+            let step = (miss / slope.max(STALLED_SLOPE)).clamp(-1.2, 1.2);
+            *scale *= (2.0 + step) / (2.0 - step);
+            if step.abs() < 0.1 {
+                break;
+            }
+            last = Some((ratio, step));
+        }
+        false
     }
 
     /// Two vectors of values, with zeros for those outside.
@@ -192,8 +272,8 @@ impl Survey {
     fn likelier_part<V: Vector>(self, values: &[[u8; 4]]) -> Self {
         let middle = self.typical.midpoint(self.peak);
         let parts = [
-            Self::of::<V, true>(values, self.low, middle),
-            Self::of::<V, true>(values, middle, self.high),
+            Self::between::<V>(values, self.low, middle),
+            Self::between::<V>(values, middle, self.high),
         ];
         let unfitness = |part: &Self| (part.count * 8 < self.count, part.distance_from_one());
         parts[usize::from(unfitness(&parts[1]) < unfitness(&parts[0]))]

@@ -8,16 +8,17 @@ use crate::BackEnd;
 use crate::simd::{FloatMode, vectorized};
 
 impl Soft<'_> {
-    /// Whether the magnitudes could be those of Gaussian noise, of any level.
+    /// By how many standard deviations the magnitudes differ from those of Gaussian noise, of any level.
     ///
-    /// The square of their mean over the mean of their squares is then 2/π, give or take 0.34/√n.
+    /// The square of their mean over the mean of their squares is for that 2/π, give or take 0.34/√n.
     /// A signal raises it, and fading lowers it. Zeros are left out, and an infinity is no noise.
-    pub(in crate::decode) fn is_shaped_like_noise(self, back_end: BackEnd) -> bool {
+    pub(in crate::decode) fn shape(self, back_end: BackEnd) -> f64 {
         let _mode = FloatMode::standard();
         let [count, sum, squares] = vectorized!(back_end, |V| {
             each_type!(self, |values, signed| moments(values, |value| f64::from(signed(value))))
         });
-        (sum * sum / (count * squares) - FRAC_2_PI).abs() < 3.5 * 0.34 / count.sqrt()
+        let deviations = (sum * sum / (count * squares) - FRAC_2_PI) * count.sqrt() / 0.34;
+        if deviations.is_nan() { f64::INFINITY } else { deviations }
     }
 }
 

@@ -1,0 +1,143 @@
+//! The masses that a list of one would tally (see `list/tally.rs`), worked out after SC.
+//!
+//! Once the word is known no step waits for a decision, so all nodes of a level go together:
+//!
+//! ```text
+//! r = P(1)/P(0) for each position, with the signs flipped so that the word is all zeros
+//! each level:      (a, b) → ((a + b)/(1 + ab), ab)
+//! each free bit:   dropped += mass · P(1);  mass ·= P(0)
+//! each frozen bit: mass ·= 2 P(0)
+//! ```
+//!
+//! Unlike θ, these odds keep their precision near certainty. After the first levels each lane takes a
+//! subtree of its own, and the last two need no division.
+
+use bytemuck::cast_slice;
+
+use crate::decode::plan::Plan;
+use crate::simd::{Vector, compiled, spread};
+
+/// Odds against the word end here, so that a product of four is a float.
+const LONGEST_ODDS: f32 = (1 << 26) as f32;
+
+/// log₂ of the mass of the `word` that SC made of `thetas`, and of all that it dropped. `room` is twice
+/// as long as they are.
+#[inline(always)]
+pub(in crate::decode) fn log_masses<V: Vector>(
+    plan: &Plan,
+    thetas: &[V],
+    word: &[u64],
+    room: &mut [V],
+) -> (f64, f64) {
+    let (odds, rest) = room.split_at_mut(thetas.len());
+    let (turned, per_word) = (&mut rest[..thetas.len()], 32 / V::LANES);
+    let words: &[u32] = cast_slice(word);
+    let runs = odds.chunks_exact_mut(per_word).zip(thetas.chunks_exact(per_word));
+    for ((odds, thetas), &word) in runs.zip(words) {
+        for (index, (odds, &theta)) in odds.iter_mut().zip(thetas).enumerate() {
+            let theta = theta ^ spread::<V>(word, index).sign();
+            *odds = (V::float(1.0) - theta) / (V::float(1.0 + f32::EPSILON) + theta);
+        }
+    }
+    let columns = thetas.len() / V::LANES;
+    descend(odds, columns);
+    for (column, turned) in turned.chunks_exact_mut(V::LANES).enumerate() {
+        V::transpose(
+            #[inline(always)]
+            |lane| &odds[lane * columns + column..],
+            turned,
+        );
+    }
+    descend(turned, 4);
+    join(along_the_bits(plan, turned))
+}
+
+#[inline(always)]
+fn step<V: Vector>(a: V, b: V) -> (V, V) {
+    let product = a * b;
+    ((a + b) / (V::float(1.0) + product), product.min(V::float(LONGEST_ODDS)))
+}
+
+/// Splits the root until its nodes have `len` vectors, two levels at a time where it can.
+#[inline(always)]
+fn descend<V: Vector>(odds: &mut [V], len: usize) {
+    compiled!(V, move {
+        let mut size = odds.len();
+        if (size / len).ilog2() % 2 == 1 {
+            let (left, right) = odds.split_at_mut(size / 2);
+            for (a, b) in left.iter_mut().zip(right) {
+                (*a, *b) = step(*a, *b);
+            }
+            size /= 2;
+        }
+        while size > len {
+            for node in odds.chunks_exact_mut(size) {
+                let (left, right) = node.split_at_mut(size / 2);
+                let ((a, b), (c, d)) = (left.split_at_mut(size / 4), right.split_at_mut(size / 4));
+                for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
+                    let (first, second) = (step(*a, *c), step(*b, *d));
+                    ((*a, *b), (*c, *d)) = (step(first.0, second.0), step(first.1, second.1));
+                }
+            }
+            size /= 4;
+        }
+    })
+}
+
+/// For the subtree of each lane, entered with a mass of 1: the mass that leaves it, the mass that is
+/// dropped in it, and the power of two that both are short of.
+#[inline(always)]
+fn along_the_bits<V: Vector>(plan: &Plan, odds: &[V]) -> [V; 3] {
+    let (one, run) = (V::float(1.0), odds.len().min(32));
+    let (mut mass, mut dropped, mut exponent) = (one, V::zeroed(), V::zeroed());
+    for (index, fours) in odds.chunks_exact(run).enumerate() {
+        let (mut frozen, mut earning) = ([0; 16], [0; 16]);
+        for (lane, frozen) in frozen[..V::LANES].iter_mut().enumerate() {
+            let start = lane * odds.len() + index * run;
+            *frozen = plan.frozen_from(start, run) as u32;
+            // A shortened bit is sure to hold, and so earns nothing.
+            earning[lane] = *frozen & !plan.shortened_from(start, run) as u32;
+        }
+        let (mut frozen, mut earning) = (V::load(&frozen), V::load(&earning));
+        for &[a, b, c, d] in fours.as_chunks::<4>().0 {
+            // The weights of the words of four that have their first 1 at each bit, against the zeros'.
+            let (ac, bd) = (a * c, b * d);
+            let (odd, even) = ((a + c, b + d), (one + ac, one + bd));
+            let ones = [odd.0.mul_add(even.1, odd.1 * even.0), odd.0 * odd.1, ac + bd, ac * bd];
+            let share = mass / (even.0.mul_add(even.1, ones[0]) + ones[1]);
+            let (mut doubled, mut others) = (one, V::zeroed());
+            for (bit, weight) in ones.into_iter().enumerate() {
+                let is_frozen = frozen << (31 - bit);
+                others = is_frozen.select(others, weight.mul_add(doubled, others));
+                doubled = (earning << (31 - bit)).select(doubled + doubled, doubled);
+            }
+            (mass, dropped) = (share * doubled, share.mul_add(others, dropped));
+            (frozen, earning) = (frozen >> 4, earning >> 4);
+            let power = (mass + dropped) & V::float(f32::INFINITY);
+            let inverse = V::splat(254 << 23).wrapping_sub(power);
+            exponent = exponent.wrapping_add(power >> 23).wrapping_sub(V::splat(127));
+            (mass, dropped) = (mass * inverse, dropped * inverse);
+        }
+    }
+    [mass, dropped, exponent]
+}
+
+/// Takes the lanes one after the other.
+#[inline(always)]
+fn join<V: Vector>([masses, droppings, exponents]: [V; 3]) -> (f64, f64) {
+    let power_of_two = |exponent: i64| f64::from_bits(((exponent + 1023).max(0) as u64) << 52);
+    let (mut mass, mut unit, mut dropped, mut dropped_unit) = (1.0, 0, 0.0, i64::MIN / 2);
+    for lane in 0..V::LANES {
+        unit += i64::from(exponents.lane(lane) as i32);
+        let lost = mass * f64::from(f32::from_bits(droppings.lane(lane)));
+        if lost > 0.0 {
+            let larger = unit.max(dropped_unit);
+            dropped =
+                dropped * power_of_two(dropped_unit - larger) + lost * power_of_two(unit - larger);
+            dropped_unit = larger;
+        }
+        mass *= f64::from(f32::from_bits(masses.lane(lane)));
+    }
+    let log = |value: f64, unit: i64| value.max(f64::MIN_POSITIVE).log2() + unit as f64;
+    (log(mass, unit), log(dropped, dropped_unit))
+}
