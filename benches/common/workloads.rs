@@ -120,12 +120,20 @@ fn nr(channel: u32, a: usize, e: usize, ebn0_db: f64) -> Job {
     Job { nr: Some(channel), ..Job::new(e, a, c"", ebn0_db) }
 }
 
+/// The ladder to 32 on a batch of floats, on the default input.
+fn ladder(job: Job) -> Job {
+    job.adaptive(32).any_scale().call(Call::Batch)
+}
+
 pub fn main() -> Vec<Workload> {
     let long = || Job::new(32768, 27568, c"", 4.0).gaussian(4.0).min_sum();
     let reed_muller = |convolution| {
         let job = Job::new(128, 64, c"", 2.5).design(POLARFEC_DESIGN_REED_MULLER, 0, 0.0);
         job.with(|job| job.code.convolution = convolution)
     };
+    let short = |ebn0_db| Job::new(128, 64, c"", ebn0_db);
+    let usual = |ebn0_db| Job::new(1024, 496, c"crc16", ebn0_db);
+    let sure = |job: Job| job.with(|job| job.decoder.confidence = true);
     let dci = || nr(POLARFEC_NR_DCI, 40, 216, 4.0);
     vec![
         checked(2.0).list(8).named("list8"),
@@ -144,6 +152,16 @@ pub fn main() -> Vec<Workload> {
         plain(2.5).any_scale().named("sc-any-scale"),
         plain(2.5).call(Call::Batch).named("sc-batch"),
         plain(2.5).in_bytes().named("sc-batch-i8"),
+        short(4.0).in_bytes().named("sc-batch-i8-short"),
+        plain(2.5).call(Call::Batch).min_sum().any_scale().named("sc-batch-min-sum"),
+        short(4.0).call(Call::Batch).min_sum().any_scale().named("sc-batch-min-sum-short"),
+        sure(usual(2.5).any_scale()).named("sc-confidence"),
+        sure(ladder(usual(2.5))).named("ladder-confidence"),
+        ladder(usual(2.0)).named("ladder-2"),
+        ladder(usual(2.5)).named("ladder-2.5"),
+        ladder(usual(3.0)).named("ladder-3"),
+        ladder(Job::new(128, 48, c"crc16", 3.0)).named("ladder-short-3"),
+        ladder(Job::new(128, 48, c"crc16", 4.5)).named("ladder-short-4.5"),
         Job { frames: 1, ..long() }.call(Call::BatchI8).named("sc-long"),
         long().named("sc-long-floats"),
         plain(2.5).call(Call::Encode).named("encode"),
@@ -192,6 +210,13 @@ pub fn studies() -> Vec<Workload> {
     for size in [1, 2, 4, 8, 16, 32, 64, 256, 1024] {
         all.push(checked(1.5).list(size).named(format!("list-sizes/theta/L{size}")));
         all.push(checked(1.5).list(size).min_sum().named(format!("list-sizes/min-sum/L{size}")));
+    }
+    for (n, k, ebn0_db) in [(200, 60, 3.5), (512, 400, 4.0), (700, 200, 2.5), (3000, 2000, 3.0)] {
+        let job = || Job::new(n, k, c"crc24c", ebn0_db).with(|job| job.frames = 64);
+        all.push(ladder(job()).named(format!("other-codes/ladder/N{n}")));
+        all.push(job().in_bytes().named(format!("other-codes/bytes/N{n}")));
+        let sure = job().any_scale().with(|job| job.decoder.confidence = true);
+        all.push(sure.named(format!("other-codes/confidence/N{n}")));
     }
     for (n, p) in [(128, 0.2), (1024, 0.35), (32768, 0.43)] {
         let job = || Job { noise: Noise::Erasures(p), ..Job::new(n, n / 2, c"", 0.0) };

@@ -17,6 +17,8 @@ pub(super) const FIRST_LIST: usize = 8;
 
 /// Magnitudes are those of noise within this many standard deviations.
 const NOISE_SHAPE: f64 = 3.5;
+/// One frame of noise in fifteen has a shape above this.
+const SIGNAL_SHAPE: f64 = 1.5;
 /// The evidence that a list of 8 finds in noise, to a few bits for any code.
 const NOISE_EVIDENCE: f64 = -8.5;
 /// What a bit of evidence is worth in standard deviations of the shape, and the sum of both that about
@@ -26,7 +28,7 @@ const RARE_IN_NOISE: f64 = 2.1;
 /// The default decoder takes the first paths of a list as they are. A later one may have at most this
 /// many rivals in noise. Together that gives noise fewer chances than a list of 8 does.
 const TRUSTED_RANKS: usize = 2;
-const MOST_RIVALS: f64 = 6.0;
+const MOST_RIVALS: f64 = 8.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Ladder {
@@ -35,6 +37,8 @@ pub(super) struct Ladder {
     pub(super) adaptive: bool,
     /// Whether the caller named no list, and so is owed all that a list of [`FIRST_LIST`] gives.
     pub(super) is_default: bool,
+    /// Whether SC would have to be a list of one, which is hardly quicker than the first list.
+    pub(super) skips_sc: bool,
     /// Whether weights are probabilities, as they are on θ.
     pub(super) is_exact: bool,
     /// Whether the caller wants the odds of every block.
@@ -55,7 +59,24 @@ impl Ladder {
         if !self.adaptive || self.list_size == 1 || !(self.is_exact || checks.can_fail()) {
             return Rung { size: self.list_size, is_tallied: self.confidence };
         }
-        Rung { size: 1, is_tallied: self.confidence || !self.trusts(checks) }
+        let is_tallied = self.confidence || !self.trusts(checks);
+        if self.skips_sc {
+            Rung { size: FIRST_LIST, is_tallied: self.is_exact }
+        } else {
+            Rung { size: 1, is_tallied }
+        }
+    }
+
+    /// Whether a batch tries SC and the first list by min-sum on integers, before any list on θ. A frame
+    /// that passes a strong CRC is right, whatever arithmetic found it.
+    pub(super) fn starts_quickly(self, checks: Checks) -> bool {
+        let first = self.first(checks);
+        self.is_exact && self.list_size > 1 && first.size == 1 && !first.is_tallied
+    }
+
+    /// Whether that list is worth a try. On noise it would only add to the time.
+    pub(super) fn looks_like_signal(self, soft: Soft) -> bool {
+        !(-NOISE_SHAPE..SIGNAL_SHAPE).contains(&soft.shape(self.back_end))
     }
 
     /// SC, even where the ladder does not start with it.

@@ -4,6 +4,7 @@ use super::Decoder;
 use super::confidence::Certainty;
 use super::ladder::Ladder;
 use super::soft::Loader;
+use crate::code::Precoder;
 use crate::error::{check_code_length, check_limit};
 use crate::names::named;
 use crate::{BackEnd, Code, Error, MAX_LIST_SIZE, Result};
@@ -199,7 +200,9 @@ impl DecoderBuilder {
         }
         let back_end = self.back_end.map_or_else(BackEnd::chosen, Ok)?;
         let adaptive = self.adaptive || is_default;
+        let skips_sc = is_default && !matches!(self.code.block().precoder, Precoder::None);
         Ok(Ladder {
+            skips_sc,
             back_end,
             list_size,
             adaptive,

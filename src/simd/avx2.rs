@@ -145,6 +145,15 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    fn narrow([a, b, c, d]: [Self; 4]) -> Self {
+        let bytes: Self = instructions!(_mm256_packs_epi16(
+            _mm256_packs_epi32(_mm256_cvtps_epi32(cast(a)), _mm256_cvtps_epi32(cast(b))),
+            _mm256_packs_epi32(_mm256_cvtps_epi32(cast(c)), _mm256_cvtps_epi32(cast(d)))
+        ));
+        bytes.permute(Self::load(&[0, 4, 1, 5, 2, 6, 3, 7]))
+    }
+
+    #[inline(always)]
     fn signs(self) -> u32 {
         instructions!(_mm256_movemask_ps(cast(self)))
     }

@@ -94,6 +94,15 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
+    fn narrow([a, b, c, d]: [Self; 4]) -> Self {
+        let bytes: Self = instructions!(_mm512_packs_epi16(
+            _mm512_packs_epi32(_mm512_cvtps_epi32(cast(a)), _mm512_cvtps_epi32(cast(b))),
+            _mm512_packs_epi32(_mm512_cvtps_epi32(cast(c)), _mm512_cvtps_epi32(cast(d)))
+        ));
+        bytes.permute(Self::load(&[0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]))
+    }
+
+    #[inline(always)]
     fn signs(self) -> u32 {
         instructions!(u32::from(_mm512_movepi32_mask(self.0)))
     }

@@ -3,6 +3,8 @@
 use std::arch::aarch64::*;
 use std::mem::transmute as cast;
 
+use bytemuck::Pod;
+
 use super::define::{instructions, methods, vector_type};
 use super::vector::Vector;
 
@@ -51,6 +53,7 @@ impl Vector for Neon {
         shuffle_bytes(a, indices) => vqtbl1q_u8(cast(a), cast(indices)),
         weave_low_i8(a, b) => vzip1q_u8(cast(a), cast(b)),
         weave_high_i8(a, b) => vzip2q_u8(cast(a), cast(b)),
+        byte_sums(a) => vpaddlq_u16(vpaddlq_u8(cast(a))),
         less(a, b) => vcltq_s32(cast(a), cast(b)),
         shl_each(a, counts) => vshlq_u32(a, cast(vminq_u32(counts, vdupq_n_u32(32)))),
         select(sign, set, clear) => vbslq_u32(vcltzq_s32(cast(sign)), set, clear),
@@ -59,6 +62,35 @@ impl Vector for Neon {
             let lanes = vandq_u32(indices, vdupq_n_u32(3));
             vqtbl1q_u8(cast(a), cast(vmlaq_n_u32(vdupq_n_u32(0x0302_0100), lanes, 0x0404_0404)))
         },
+    }
+
+    #[inline(always)]
+    fn transpose<'a, T: Pod>(row: impl Fn(usize) -> &'a [T], columns: &mut [Self]) {
+        let (a, b) = (Self::load(row(0)).0, Self::load(row(1)).0);
+        let (c, d) = (Self::load(row(2)).0, Self::load(row(3)).0);
+        let square: [Self; 4] = instructions!({
+            let (ac, bd, eg, fh) =
+                (vzip1q_u32(a, c), vzip1q_u32(b, d), vzip2q_u32(a, c), vzip2q_u32(b, d));
+            [vzip1q_u32(ac, bd), vzip2q_u32(ac, bd), vzip1q_u32(eg, fh), vzip2q_u32(eg, fh)]
+        });
+        columns.copy_from_slice(&square);
+    }
+
+    #[inline(always)]
+    fn widen(bytes: &[i8]) -> Self {
+        let bytes: Self =
+            Self::splat(bytemuck::pod_read_unaligned(bytemuck::cast_slice(&bytes[..4])));
+        instructions!(vcvtq_f32_s32(vmovl_s16(vget_low_s16(vmovl_s8(vget_low_s8(cast(bytes)))))))
+    }
+
+    #[inline(always)]
+    fn narrow([a, b, c, d]: [Self; 4]) -> Self {
+        instructions!({
+            let low = vqmovn_high_s32(vqmovn_s32(vcvtnq_s32_f32(cast(a))), vcvtnq_s32_f32(cast(b)));
+            let high =
+                vqmovn_high_s32(vqmovn_s32(vcvtnq_s32_f32(cast(c))), vcvtnq_s32_f32(cast(d)));
+            vqmovn_high_s16(vqmovn_s16(low), high)
+        })
     }
 
     #[inline(always)]

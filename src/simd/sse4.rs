@@ -68,6 +68,14 @@ impl Vector for Sse4 {
     }
 
     #[inline(always)]
+    fn narrow([a, b, c, d]: [Self; 4]) -> Self {
+        instructions!(_mm_packs_epi16(
+            _mm_packs_epi32(_mm_cvtps_epi32(cast(a)), _mm_cvtps_epi32(cast(b))),
+            _mm_packs_epi32(_mm_cvtps_epi32(cast(c)), _mm_cvtps_epi32(cast(d)))
+        ))
+    }
+
+    #[inline(always)]
     fn signs(self) -> u32 {
         instructions!(_mm_movemask_ps(cast(self)))
     }

@@ -354,6 +354,18 @@ pub(crate) trait Vector:
         Self::from_fn(|lane| f32::from(bytes[lane]).to_bits())
     }
 
+    /// The floats of four vectors as bytes: the nearest, or the even one of two, with saturation. No
+    /// magnitude may pass 2^15.
+    #[inline(always)]
+    fn narrow(floats: [Self; 4]) -> Self {
+        let mut bytes = [0; 64];
+        for (byte, &float) in bytes.iter_mut().zip(cast_slice::<_, f32>(&floats)) {
+            // Adding this rounds to a whole number, which ends up in the low bits.
+            *byte = (float.clamp(-128.0, 127.0) + (3 << 22) as f32).to_bits() as u8;
+        }
+        Self::load(&bytes)
+    }
+
     /// Lanes that add up to the sum of the unsigned bytes.
     #[inline(always)]
     fn byte_sums(self) -> Self {

@@ -9,9 +9,8 @@ use crate::decode::integer_list::{IntegerList, MOST_FRAMES};
 use crate::decode::ladder::Rung;
 use crate::decode::sc::Workspace;
 use crate::decode::search::{Search, Start};
-use crate::decode::soft::Frame;
-use crate::decode::{Decoded, Decoder, Failure, Report, Test};
-use crate::simd::vectorized;
+use crate::decode::{Decoded, Decoder, Failure, Input, Report, Test};
+use crate::simd::{Buffer, FloatMode, vectorized};
 use crate::{Code, Encoder, Result};
 
 /// The kernels that take several frames, where a decoder can use them, and what reports need.
@@ -20,6 +19,8 @@ pub(in crate::decode) struct Batch {
     list: Option<IntegerList>,
     /// Both work in it, so that the list finds it in the cache.
     memory: Workspace,
+    /// The frames for the integer list, if they come as floats.
+    rounded: [Buffer; MOST_FRAMES],
     /// Gives the codeword against which corrections are counted.
     encoder: Encoder,
     watch: Watch,
@@ -32,16 +33,20 @@ impl Batch {
         let for_list = list.as_ref().map_or(0, |list| list.room(&search.plan) / 2);
         let memory = Workspace::new(sc.as_ref().map_or(0, |sc| sc.bytes).max(for_list))?;
         let encoder = Encoder::with_back_end(code, search.back_end)?;
-        Ok(Self { sc, list, memory, encoder, watch: Watch::default() })
+        let rounded = || Buffer::new::<i8>(if list.is_some() { code.n() } else { 0 });
+        let rounded = [rounded()?, rounded()?];
+        Ok(Self { sc, list, memory, rounded, encoder, watch: Watch::default() })
     }
 }
 
 /// One call, as far as it has come.
 struct Call<'a, 'b> {
     frames: Frames<'a>,
-    deliver: &'b mut dyn FnMut(usize, Report),
+    deliver: &'b mut dyn FnMut(Range<usize>, Report),
     /// The first attempt at each frame.
     first: Rung,
+    /// Whether a ladder on θ starts by min-sum on integers.
+    is_quick: bool,
     /// How many the integer list takes at a time. It is 0 if that has no part in this call.
     width: usize,
     /// The first `waiting` of these are for the integer list.
@@ -69,9 +74,18 @@ impl Decoder {
         }
         let test = frames.rntis.map_or(Test::Crc, Test::Rntis);
         let first = self.search.ladder.first(test.checks(&self.code));
-        let width = frames.soft.bytes().and(self.batch.list.as_ref()).map_or(0, |list| list.width);
-        let (deliver, queue) = (&mut deliver, [0; MOST_FRAMES]);
-        self.take_all(&mut Call { frames, deliver, first, width, queue, waiting: 0 }, count);
+        let is_quick = self.search.ladder.starts_quickly(test.checks(&self.code))
+            && self.search.loader.input != Input::Theta
+            && self.batch.sc.is_some();
+        let has_integers =
+            is_quick || !self.search.ladder.is_exact && frames.soft.bytes().is_some();
+        let width = self.batch.list.as_ref().filter(|_| has_integers).map_or(0, |list| list.width);
+        let deliver = &mut |run: Range<usize>, report| run.for_each(|index| deliver(index, report));
+        let queue = [0; MOST_FRAMES];
+        self.take_all(
+            &mut Call { frames, deliver, first, is_quick, width, queue, waiting: 0 },
+            count,
+        );
         Ok(())
     }
 
@@ -96,34 +110,40 @@ impl Decoder {
         let Some(sc) = batch.sc.as_mut().filter(|_| search.is_sc(call.first)) else { return 0 };
         let Frames { soft, format, .. } = call.frames;
         let soft = soft.part(range.start * code.n(), range.len() * code.n());
-        let count = sc.decode(code, search, soft, &mut batch.memory);
+        let in_bytes = call.is_quick || !search.ladder.is_exact;
+        let count = sc.decode(code, search, soft, range.len(), in_bytes, &mut batch.memory);
         let messages = &mut call.frames.messages[range.start * format.bytes_for(code.k())..];
-        let masks = vectorized!(search.back_end, |V| {
+        let passed = vectorized!(search.back_end, |V| {
             sc.write::<V>(code, count, &mut reader.framer, messages, format)
         });
-        let (loaded, test) = (sc.frames, call.test());
-        for ((index, frame), mask) in range.take(count).zip(loaded).zip(masks) {
-            let failure = match frame {
-                Frame::Silent if self.search.loader.for_faint_frames().is_some() => {
-                    self.settle(call, index, Start::At(call.first));
-                    continue;
-                }
-                Frame::HasNan => Some(Failure::NotANumber),
-                Frame::Silent if self.code.crc().is_some() => Some(Failure::Silent),
-                _ if test.takes(&self.code, mask, self.reader.framer.crc_mask) => None,
-                _ => Some(Failure::Check),
-            };
-            match self.search.ladder.after(1).filter(|_| failure == Some(Failure::Check)) {
-                None => self.report(call, index, failure, mask),
-                Some(_) if call.width > 0 => self.enqueue(call, index),
-                Some(size) => {
-                    let soft = call.frames.soft_of(&self.code, index);
-                    let rung = self.search.ladder.rung(size, test.checks(&self.code), soft);
-                    self.settle(call, index, Start::At(rung));
-                }
+        // Frames that pass, and of which no more is asked, are reported in runs.
+        let (done, mut lane) = (if call.frames.wants_only_checks() { passed } else { 0 }, 0);
+        while lane < count {
+            let run = ((done >> lane).trailing_ones() as usize).min(count - lane);
+            if run > 0 {
+                (call.deliver)(range.start + lane..range.start + lane + run, Report::default());
+            } else {
+                self.take_from_lane(call, lane, range.start + lane);
             }
+            lane += run.max(1);
         }
         count
+    }
+
+    fn take_from_lane(&mut self, call: &mut Call, lane: usize, index: usize) {
+        let (Some(sc), ladder) = (&self.batch.sc, self.search.ladder) else { return };
+        let (mask, soft) = (sc.masks[lane], call.frames.soft_of(&self.code, index));
+        if sc.unfit >> lane & 1 == 1 {
+            self.settle(call, index, Start::At(call.first));
+        } else if call.test().takes(&self.code, mask, self.reader.framer.crc_mask) {
+            self.report(call, index, None, mask);
+        } else if ladder.list_size == 1 {
+            self.report(call, index, Some(Failure::Check), mask);
+        } else if call.width > 0 && (!call.is_quick || ladder.looks_like_signal(soft)) {
+            self.enqueue(call, index);
+        } else {
+            self.settle_by_list(call, index);
+        }
     }
 
     fn take_alone(&mut self, call: &mut Call, index: usize) {
@@ -148,13 +168,27 @@ impl Decoder {
         let (queue, waiting) = (call.queue, std::mem::take(&mut call.waiting));
         let Self { code, search, batch, .. } = self;
         let Some(list) = batch.list.as_mut().filter(|_| waiting > 0) else { return };
-        let soft_of = |&index: &usize| call.frames.soft_of(code, index).bytes();
-        let mut soft = queue[..waiting].iter().filter_map(soft_of);
+        // Each has been rounded once already, for SC, and so fits bytes.
+        let mut soft =
+            queue[..waiting].iter().zip(&mut batch.rounded).filter_map(|(&index, room)| {
+                let (_mode, soft) = (FloatMode::flushing(), call.frames.soft_of(code, index));
+                vectorized!(search.back_end, |V| soft.rounded::<V>(code, { room }.view_mut()))
+            });
         list.decode(code, &search.plan, search.loader, &mut soft, &mut batch.memory);
         for (slot, &index) in queue[..waiting].iter().enumerate() {
             self.batch.list.iter().for_each(|list| self.search.adopt(list, slot));
-            self.settle(call, index, Start::Adopted);
+            match self.attempt(call, index, Start::Adopted) {
+                Some(_) if call.is_quick => self.settle_by_list(call, index),
+                failure => self.report(call, index, failure, self.reader.mask),
+            }
         }
+    }
+
+    /// Takes a frame up the ladder from its first list.
+    fn settle_by_list(&mut self, call: &mut Call, index: usize) {
+        let (ladder, soft) = (self.search.ladder, call.frames.soft_of(&self.code, index));
+        let rung = ladder.rung(ladder.after(1).unwrap_or(1), call.test().checks(&self.code), soft);
+        self.settle(call, index, Start::At(rung));
     }
 
     /// Takes a frame up the rest of the ladder.
@@ -194,7 +228,7 @@ impl Decoder {
         if call.frames.watches_sign {
             self.watch_sign(call, index, &mut report);
         }
-        (call.deliver)(index, report);
+        (call.deliver)(index..index + 1, report);
     }
 
     fn add_certainty(&mut self, frames: &mut Frames, index: usize, report: &mut Report) {

@@ -83,6 +83,11 @@ impl<'a> Frames<'a> {
         self.soft_output.iter().try_for_each(|llrs| check_length("soft_output", llrs.len(), values))
     }
 
+    /// Whether the report on a frame that passes SC is the default one.
+    pub(super) fn wants_only_checks(&self) -> bool {
+        !self.counts_corrections && !self.watches_sign && self.rntis.is_none()
+    }
+
     #[inline]
     pub(super) fn soft_of(&self, code: &Code, index: usize) -> Soft<'a> {
         self.soft.part(index * code.n(), code.n())

@@ -95,10 +95,10 @@ impl Harvest {
         })
     }
 
-    /// What stands at the free positions of a frame, unless the frozen values add to it.
+    /// What stands at the free positions of each frame, unless the frozen values add to it.
     #[inline(always)]
-    pub(super) fn words(&self, frame: usize) -> Option<&[u64]> {
-        self.offset.is_none().then(|| &self.frames.view()[frame * self.stride / 8..])
+    pub(super) fn frames(&self) -> Option<std::slice::ChunksExact<'_, u64>> {
+        self.offset.is_none().then(|| self.frames.view().chunks_exact(self.stride / 8))
     }
 
     /// Writes what stands at the free positions of a frame.

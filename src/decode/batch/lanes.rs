@@ -1,15 +1,24 @@
-//! SC on as many frames as a vector has beliefs.
+//! SC on as many frames as a vector has beliefs:
+//!
+//! ```text
+//! for each frame:  put its values in order and find their scale; for min-sum, make bytes of them
+//! transpose, so that a vector holds one position of every frame
+//! walk the tree once
+//! transpose the decisions back
+//! for each frame:  check its CRC and write its message
+//! ```
+
+use bytemuck::cast_slice;
 
 use super::harvest::Harvest;
 use super::transpose;
 use crate::bits::{Format, Sink};
 use crate::code::Framer;
-use crate::decode::Arithmetic;
-use crate::decode::arithmetic::{MinSum, Theta};
+use crate::decode::arithmetic::Theta;
 use crate::decode::sc::Workspace;
 use crate::decode::search::Search;
-use crate::decode::soft::{Bytes, Frame, Soft};
-use crate::simd::{FloatMode, LINE_BYTES, Vector, vectorized};
+use crate::decode::soft::{Frame, Soft, is_fine_enough};
+use crate::simd::{Buffer, FloatMode, LINE_BYTES, Vector, compiled, vectorized};
 use crate::{Code, Result};
 
 /// Longer frames leave the cache when they lie side by side, and are faster one by one.
@@ -19,7 +28,13 @@ pub(super) struct SideBySide {
     /// The bytes that the beliefs take up.
     pub(super) bytes: usize,
     harvest: Harvest,
-    pub(super) frames: [Frame; LINE_BYTES],
+    /// One frame, rounded.
+    rounded: Buffer,
+    /// A bit for each lane that must be decoded alone: its frame is silent, has a NaN, holds hard bits,
+    /// or does not fit bytes. It has no message yet.
+    pub(super) unfit: u64,
+    /// The mask that the CRC of each other lane implies.
+    pub(super) masks: [u32; LINE_BYTES],
 }
 
 impl SideBySide {
@@ -33,61 +48,73 @@ impl SideBySide {
         Ok(Some(Self {
             bytes: len * width,
             harvest: Harvest::new(code, len, width)?,
-            frames: [Frame::Silent; LINE_BYTES],
+            rounded: Buffer::new::<i8>(code.n())?,
+            unfit: 0,
+            masks: [0; LINE_BYTES],
         }))
     }
 
-    /// Decodes the first frames of `soft`, and says how many: none if they would fill too few lanes.
+    /// Decodes the first frames of `soft`, by min-sum `in_bytes` or else on θ, and says how many. On θ
+    /// that is none if they would fill too few lanes.
     pub(super) fn decode(
         &mut self,
         code: &Code,
         search: &Search,
         soft: Soft,
+        waiting: usize,
+        in_bytes: bool,
         memory: &mut Workspace,
     ) -> usize {
-        let waiting = soft.len() / code.n();
-        vectorized!(search.back_end, |V| match (soft, search.loader.arithmetic) {
-            (Soft::Bytes(_), Arithmetic::MinSum) if waiting < 2 => 0,
-            (Soft::Bytes(soft), Arithmetic::MinSum) => {
-                let count = waiting.min(size_of::<V>());
+        vectorized!(search.back_end, |V| {
+            let _mode = FloatMode::flushing();
+            let count = waiting.min(if in_bytes { size_of::<V>() } else { V::LANES });
+            self.unfit = 0;
+            if in_bytes {
                 self.decode_bytes::<V>(code, search, soft, count, memory);
-                count
+            } else if count >= V::LANES * 3 / 4 {
+                self.decode_floats::<V>(code, search, soft, count, memory);
+            } else {
+                return 0;
             }
-            _ if waiting < V::LANES * 3 / 4 => 0,
-            _ => {
-                self.decode_floats::<V>(code, search, soft, memory);
-                waiting.min(V::LANES)
+            for lane in 0..count {
+                self.unfit |=
+                    u64::from(soft.part(lane * code.n(), code.n()).is_hard_bits()) << lane;
             }
+            count
         })
     }
 
-    /// Writes the messages of the first `count` lanes, and returns the mask that each CRC implies.
+    /// Writes the messages of the first `count` lanes. Returns a bit for each whose CRC has the framer's mask.
     #[inline(always)]
     pub(super) fn write<V: Vector>(
-        &self,
+        &mut self,
         code: &Code,
         count: usize,
         framer: &mut Framer,
         messages: &mut [u8],
         format: Format,
-    ) -> [u32; LINE_BYTES] {
-        let (framing, len, mut masks) =
-            (code.framing(), format.bytes_for(code.k()), [0; LINE_BYTES]);
-        for (lane, &frame) in self.frames[..count].iter().enumerate() {
-            if frame == Frame::HasNan {
-                continue;
+    ) -> u64 {
+        let (framing, len, mut passed) = (code.framing(), format.bytes_for(code.k()), 0);
+        // Without a CRC the data is the message.
+        if let Some(frames) = self.harvest.frames().filter(|_| framing.crc.is_none() && len > 0) {
+            for (lane, (message, words)) in
+                messages.chunks_exact_mut(len).zip(frames).take(count).enumerate()
+            {
+                if self.unfit >> lane & 1 == 0 {
+                    Sink::whole(message, format).write_words::<V>(words);
+                }
             }
-            let sink = Sink::whole(&mut messages[lane * len..][..len], format);
-            // Without a CRC the data is the message.
-            if let Some(words) = self.harvest.words(lane).filter(|_| framing.crc.is_none()) {
-                sink.write_words::<V>(words);
-            } else {
+            return !self.unfit;
+        }
+        for lane in 0..count {
+            if self.unfit >> lane & 1 == 0 {
                 self.harvest.data::<V>(lane, &mut framer.data);
-                masks[lane] = framer.unwrap::<V>(framing, 0);
-                sink.write::<V>(&framer.message);
+                self.masks[lane] = framer.unwrap::<V>(framing, 0);
+                Sink::whole(&mut messages[lane * len..][..len], format).write::<V>(&framer.message);
+                passed |= u64::from(self.masks[lane] == framer.crc_mask) << lane;
             }
         }
-        masks
+        passed
     }
 
     #[inline(always)]
@@ -96,17 +123,16 @@ impl SideBySide {
         code: &Code,
         search: &Search,
         soft: Soft,
+        count: usize,
         memory: &mut Workspace,
     ) {
-        let _mode = FloatMode::flushing();
         let len = search.plan.len();
-        let mut memory = memory.of::<V>(len);
-        let frames = &mut self.frames[..V::LANES.min(soft.len() / code.n())];
+        let (mut memory, frames) = (memory.of::<V>(len), &mut [Frame::Usable; 16][..count]);
         search.loader.load_side_by_side(code, soft, memory.beliefs, memory.scratch, frames);
-        match search.loader.arithmetic {
-            Arithmetic::Theta => memory.many_frames::<Theta>(&search.plan),
-            Arithmetic::MinSum => memory.many_frames::<MinSum>(&search.plan),
+        for (lane, &frame) in frames.iter().enumerate() {
+            self.unfit |= u64::from(frame != Frame::Usable) << lane;
         }
+        memory.many_frames::<Theta>(&search.plan);
         let rows = &mut memory.scratch[..len / 32];
         transpose::float_decisions(memory.words, rows);
         self.harvest.reap::<V, 1>(rows, memory.beliefs);
@@ -117,30 +143,79 @@ impl SideBySide {
         &mut self,
         code: &Code,
         search: &Search,
-        soft: Bytes,
+        soft: Soft,
         count: usize,
         memory: &mut Workspace,
     ) {
-        let (len, offset) = (search.plan.len(), code.block().offset.as_ref());
+        let len = search.plan.len();
         // A few frames each have a lane to themselves, with four positions in it.
         let is_few = count <= V::LANES;
         let mut memory = memory.of::<V>(if is_few { len / 4 } else { len });
-        let rows = memory.scratch.chunks_exact_mut(len / size_of::<V>()).zip(&mut self.frames);
-        for (lane, (row, frame)) in rows.take(count).enumerate() {
-            let soft = soft.part(lane * code.n(), code.n());
-            *frame = search.loader.load_bytes(code, soft, offset, row, memory.beliefs);
-        }
+        let rows = &mut [&[][..]; LINE_BYTES][..size_of::<V>()];
+        compiled!(
+            V,
+            self.load_bytes::<V>(
+                code,
+                search,
+                soft,
+                &mut rows[..count],
+                memory.scratch,
+                memory.beliefs
+            )
+        );
+        let last = rows[count - 1];
+        rows[count..].fill(last);
         if is_few {
-            transpose::fours(memory.scratch, memory.beliefs);
+            transpose::fours(rows, memory.beliefs);
             memory.few_frames_in_bytes(&search.plan);
             let rows = &mut memory.scratch[..len / 32];
             transpose::decisions_of_fours(memory.words, rows);
             return self.harvest.reap::<V, 1>(rows, memory.beliefs);
         }
-        transpose::bytes(memory.scratch, memory.beliefs);
+        transpose::bytes(rows, memory.beliefs);
         memory.many_frames_in_bytes(&search.plan);
         let rows = &mut memory.scratch[..len / 8];
         transpose::byte_decisions(memory.words, rows);
         self.harvest.reap::<V, 4>(rows, memory.beliefs);
+    }
+
+    /// Points each of `rows` to a frame's beliefs: the caller's own bytes if they will do, else in `copies`.
+    #[inline(always)]
+    fn load_bytes<'a, V: Vector>(
+        &mut self,
+        code: &Code,
+        search: &Search,
+        soft: Soft<'a>,
+        rows: &mut [&'a [i8]],
+        copies: &'a mut [V],
+        room: &mut [V],
+    ) {
+        let (loader, len, n) = (search.loader, search.plan.len(), code.n());
+        let (offset, is_checked) = (code.block().offset.as_ref(), code.crc().is_some());
+        let may_borrow =
+            soft.bytes().is_some_and(|bytes| loader.changes_only_level(code, bytes, len));
+        let copies = copies.chunks_exact_mut(len / size_of::<V>());
+        for (lane, (row, copy)) in rows.iter_mut().zip(copies).enumerate() {
+            let frame = soft.part(lane * n, n);
+            let borrowed = match frame {
+                Soft::Bytes(bytes) if may_borrow => bytes.if_level::<V>(code),
+                _ => None,
+            };
+            let is_fit = match borrowed {
+                Some((known, _)) => {
+                    !is_checked || Frame::with_known_values(known, code) == Frame::Usable
+                }
+                None => match frame.rounded::<V>(code, self.rounded.view_mut()) {
+                    Some(bytes) => {
+                        let known = loader.load_bytes(code, bytes, offset, copy, room);
+                        (!is_checked || Frame::with_known_values(known, code) == Frame::Usable)
+                            && (frame.bytes().is_some() || is_fine_enough(code, known))
+                    }
+                    None => false,
+                },
+            };
+            *row = borrowed.map_or(cast_slice(copy), |(_, values)| values);
+            self.unfit |= u64::from(!is_fit) << lane;
+        }
     }
 }

@@ -3,19 +3,19 @@
 use crate::bits::exchange_in_lanes;
 use crate::simd::Vector;
 
-/// From frames of bytes one after the other. Frame `f` gets byte `f / LANES` of lane `f % LANES`:
+/// From a frame of bytes for each byte of a vector. Frame `f` gets byte `f / LANES` of lane `f % LANES`:
 /// the four frames of each lane are woven together, and then turned as lanes.
 #[inline(always)]
-pub(super) fn bytes<V: Vector>(frames: &[V], positions: &mut [V]) {
-    let frame_len = frames.len() / size_of::<V>();
-    let len = V::LANES * frame_len;
-    let (first, second) = (&frames[..len], &frames[len..][..len]);
-    let (third, fourth) = (&frames[2 * len..][..len], &frames[3 * len..][..len]);
+pub(super) fn bytes<V: Vector>(frames: &[&[i8]], positions: &mut [V]) {
+    let frames = &frames[..size_of::<V>()];
     let mut woven = [[V::zeroed(); 4]; 16];
     for (column, positions) in positions.chunks_exact_mut(size_of::<V>()).enumerate() {
         for (lane, woven) in woven[..V::LANES].iter_mut().enumerate() {
-            let at = lane * frame_len + column;
-            let (a, b, c, d) = (first[at], second[at], third[at], fourth[at]);
+            let at = column * size_of::<V>()..(column + 1) * size_of::<V>();
+            let (a, b) = (&frames[lane][at.clone()], &frames[V::LANES + lane][at.clone()]);
+            let (c, d) =
+                (&frames[2 * V::LANES + lane][at.clone()], &frames[3 * V::LANES + lane][at]);
+            let (a, b, c, d) = (V::load(a), V::load(b), V::load(c), V::load(d));
             let (ac, bd) = (a.weave_low_i8(c), b.weave_low_i8(d));
             let (eg, fh) = (a.weave_high_i8(c), b.weave_high_i8(d));
             *woven = [
@@ -37,10 +37,10 @@ pub(super) fn bytes<V: Vector>(frames: &[V], positions: &mut [V]) {
 
 /// The same for a frame in each lane, which then has four neighbouring positions.
 #[inline(always)]
-pub(super) fn fours<V: Vector>(frames: &[V], positions: &mut [V]) {
-    let frame_len = frames.len() / V::LANES;
+pub(super) fn fours<V: Vector>(frames: &[&[i8]], positions: &mut [V]) {
+    let frames = &frames[..V::LANES];
     for (column, positions) in positions.chunks_exact_mut(V::LANES).enumerate() {
-        V::transpose(|lane| &frames[lane * frame_len + column..], positions);
+        V::transpose(|lane| &frames[lane][column * size_of::<V>()..], positions);
     }
 }
 

@@ -43,7 +43,8 @@ impl IntegerList {
     /// For the first list of `ladder`, if it can take that.
     pub(super) fn new(code: &Code, plan: &Plan, ladder: Ladder) -> Result<Option<Self>> {
         let (back_end, framing) = (ladder.back_end, code.framing());
-        let first = ladder.first(Checks::crc(framing.crc_width())).size;
+        let checks = Checks::crc(framing.crc_width());
+        let first = ladder.first(checks).size;
         let list_size = if first == 1 { ladder.after(1).unwrap_or(1) } else { first };
         let (shuffles, width) =
             vectorized!(back_end, |V| (V::PERMUTES, <V as Vector>::Narrow::LANES / 4));
@@ -51,7 +52,11 @@ impl IntegerList {
             && plan.feedback.is_none()
             && framing.segments == 1
             && code.block().len() <= MOST_BITS_PER_BIT * framing.data_len();
-        if ladder.is_exact || !(2..=PATHS).contains(&list_size) || !shuffles || !takes_code {
+        if ladder.is_exact && !ladder.starts_quickly(checks)
+            || !(2..=PATHS).contains(&list_size)
+            || !shuffles
+            || !takes_code
+        {
             return Ok(None);
         }
         Ok(Some(Self {

@@ -14,7 +14,7 @@ use crate::simd::{FloatMode, Vector, compiled, vectorized};
 
 impl Search {
     pub(super) fn attempt(&mut self, problem: Problem, rung: Rung) -> Rung {
-        self.used_list = self.needs_list(rung);
+        (self.used_list, self.is_exact) = (self.needs_list(rung), self.ladder.is_exact);
         let stays_in_bytes = !self.used_list && self.plan.len() >= sc::MIN_LEN_IN_BYTES;
         vectorized!(self.back_end, |V| match (problem.soft, self.loader.arithmetic) {
             (Soft::Bytes(soft), Arithmetic::MinSum) if stays_in_bytes => {
@@ -35,6 +35,7 @@ impl Search {
     pub(in crate::decode) fn adopt(&mut self, integers: &IntegerList, slot: usize) {
         let Some(list) = &mut self.list else { unreachable!("its ladder has a list") };
         self.frame = integers.hand_over(slot, &self.plan, list);
+        self.is_exact = false;
         (self.used_list, self.job) =
             (true, Job { list_size: integers.list_size, ..Job::default() });
     }
@@ -43,7 +44,8 @@ impl Search {
     fn decode_bytes<V: Vector>(&mut self, problem: Problem, soft: Bytes) {
         let memory = self.memory.of::<V>(self.plan.len() / size_of::<V>());
         let Problem { code, offset, .. } = problem;
-        self.frame = self.loader.load_bytes(code, soft, offset, memory.beliefs, memory.scratch);
+        let known = self.loader.load_bytes(code, soft, offset, memory.beliefs, memory.scratch);
+        self.frame = Frame::with_known_values(known, code);
         memory.one_frame_in_bytes(&self.plan, self.codeword.words_mut());
     }
 

@@ -3,6 +3,7 @@
 mod attempt;
 mod lead;
 
+use super::Failure;
 use super::arithmetic::{MinSum, Theta, Weights};
 use super::checks::Checks;
 use super::ladder::{Ladder, Rung};
@@ -12,7 +13,6 @@ use super::plan::Plan;
 use super::sc::Workspace;
 use super::sieve::Sieve;
 use super::soft::{Frame, Loader, Soft, demand};
-use super::{Arithmetic, Failure};
 use crate::bits::Bits;
 use crate::simd::{FloatMode, vectorized};
 use crate::{BackEnd, Code, Result};
@@ -26,6 +26,8 @@ pub(super) struct Search {
     list: Option<List>,
     /// Whether the paths are in `list`. Otherwise the only one is in `codeword`.
     used_list: bool,
+    /// Whether their weights are probabilities. Those that are adopted never are.
+    is_exact: bool,
     /// What the list was last asked to do.
     job: Job,
     /// Whether a list is likely to want this block's beliefs after SC, and whether they are still there.
@@ -66,7 +68,7 @@ pub(super) enum Start {
     At(Rung),
     /// And the last, since the next is made beside another frame's.
     Only(Rung),
-    /// It has been made, and [`adopted`](Search::adopt).
+    /// It has been made, and [`adopted`](Search::adopt). A ladder on θ does not go on from it.
     Adopted,
 }
 
@@ -97,6 +99,7 @@ impl Search {
             memory: Workspace::new(plan.len() * size_of::<f32>())?,
             plan,
             used_list: false,
+            is_exact: ladder.is_exact,
             job: Job::default(),
             keeps_beliefs: false,
             is_loaded: false,
@@ -156,7 +159,8 @@ impl Search {
                 frame => frame == Frame::Usable || !checks.can_fail(),
             };
             let chosen = if is_heard { self.choose(problem, accept) } else { None };
-            let may_climb = is_heard && !matches!(start, Start::Only(_));
+            let is_last = matches!(start, Start::Only(_)) || self.is_exact != self.ladder.is_exact;
+            let may_climb = is_heard && !is_last;
             let mut next = self.ladder.after(rung.size).filter(|_| may_climb);
             let is_settled = chosen.is_some() && self.ladder.trusts(checks);
             if rung.is_tallied && (self.ladder.confidence || !is_settled) {
@@ -302,10 +306,7 @@ impl Search {
     /// A path's share of the list's probability.
     pub(super) fn probability(&self, rank: usize) -> f64 {
         let Some(list) = self.list() else { return 1.0 };
-        let likelihood = match self.loader.arithmetic {
-            Arithmetic::Theta => Theta::likelihood,
-            Arithmetic::MinSum => MinSum::likelihood,
-        };
+        let likelihood = if self.is_exact { Theta::likelihood } else { MinSum::likelihood };
         list.weights().nth(rank).map_or(0.0, likelihood)
             / list.weights().map(likelihood).sum::<f64>()
     }

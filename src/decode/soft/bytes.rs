@@ -2,8 +2,8 @@
 
 use bytemuck::cast_slice_mut;
 
+use super::Loader;
 use super::arrange::arrange;
-use super::{Frame, Loader};
 use crate::Code;
 use crate::bits::Bits;
 use crate::code::Wiring;
@@ -13,7 +13,7 @@ use crate::simd::{LINE_BYTES, Vector, compiled};
 /// Bytes are halved until their mean magnitude is below this, or their sums would saturate early.
 /// At a low rate more of them go into a sum.
 #[inline(always)]
-fn largest_mean(code: &Code) -> usize {
+pub(super) fn largest_mean(code: &Code) -> usize {
     let (data, sent) = (code.framing().data_len(), code.n().min(code.block().len()));
     if 3 * data >= sent {
         32
@@ -36,6 +36,23 @@ impl<'a> Bytes<'a> {
     #[inline(always)]
     pub(in crate::decode) fn part(self, start: usize, len: usize) -> Self {
         Self { values: &self.values[start..][..len], ..self }
+    }
+
+    /// The number that say anything, and the bytes themselves, unless they would have to be halved. They
+    /// are signed, and fill whole vectors.
+    #[inline(always)]
+    pub(in crate::decode) fn if_level<V: Vector>(self, code: &Code) -> Option<(usize, &'a [i8])> {
+        let mut level = Level::<V>::new();
+        for pair in self.values.chunks(2 * size_of::<V>()) {
+            let second = if pair.len() > size_of::<V>() {
+                V::load(&pair[size_of::<V>()..])
+            } else {
+                V::zeroed()
+            };
+            level.add(V::load(pair), second);
+        }
+        let (known, total) = level.sums();
+        (total <= known * largest_mean(code)).then_some((known, self.values))
     }
 
     #[inline(always)]
@@ -95,8 +112,52 @@ fn narrowed<'a>(code: &Code, soft: Bytes, room: &'a mut [i8]) -> Bytes<'a> {
     Bytes { values: room, unknown: 0 }
 }
 
+/// Adds up how many bytes are not zero, and their magnitudes.
+struct Level<V> {
+    known: V,
+    magnitudes: V,
+}
+
+impl<V: Vector> Level<V> {
+    #[inline(always)]
+    fn new() -> Self {
+        Self { known: V::zeroed(), magnitudes: V::zeroed() }
+    }
+
+    /// Two magnitudes fit a byte.
+    #[inline(always)]
+    fn add(&mut self, a: V, b: V) {
+        let (a, b, ones) = (a.max_i8(negated(a)), b.max_i8(negated(b)), V::splat(0x0101_0101));
+        self.magnitudes = self.magnitudes.wrapping_add(a.wrapping_add(b).byte_sums());
+        self.known =
+            self.known.wrapping_add(a.min_i8(ones).wrapping_add(b.min_i8(ones)).byte_sums());
+    }
+
+    #[inline(always)]
+    fn sums(self) -> (usize, usize) {
+        // Even lanes take the one sum and odd lanes the other, which saves a fold.
+        let is_odd = V::indices() << 31;
+        let (known, total) = (self.known, self.magnitudes);
+        let both = is_odd.select(total, known).wrapping_add(is_odd.select(known, total).swap(1));
+        let both = both.fold(2, V::LANES, V::wrapping_add);
+        (both.lane(0) as usize, both.lane(1) as usize)
+    }
+}
+
 impl Loader {
-    /// Like `load`.
+    /// Whether `load_bytes` would at most halve frames like these, for a plan of `len`.
+    #[inline(always)]
+    pub(in crate::decode) fn changes_only_level(
+        self,
+        code: &Code,
+        soft: Bytes,
+        len: usize,
+    ) -> bool {
+        let is_in_order = matches!(code.wiring(), Wiring::Natural) && code.n() == len;
+        is_in_order && code.block().offset.is_none() && soft.unknown == 0 && !self.positive_is_one
+    }
+
+    /// Like `load`. Returns the number of values that say anything.
     #[inline(always)]
     pub(in crate::decode) fn load_bytes<'a, V: Vector>(
         self,
@@ -105,7 +166,7 @@ impl Loader {
         offset: Option<&Bits>,
         beliefs: &mut [V],
         room: &'a mut [V],
-    ) -> Frame {
+    ) -> usize {
         let room = &mut cast_slice_mut(room)[..size_of_val(beliefs)];
         let Bytes { values: soft, unknown } = match soft.are_repeated(code) {
             true => compiled!(V, move narrowed(code, soft, room)),
@@ -114,35 +175,28 @@ impl Loader {
         let is_flipped = V::splat(if self.positive_is_one { !0 } else { 0 });
         let to_signed = V::splat(u32::from_ne_bytes([unknown as u8; 4]));
         let is_plain = unknown == 0 && !self.positive_is_one;
-        let (mut magnitudes, mut known) = (V::zeroed(), V::zeroed());
-        macro_rules! take {
-            ($beliefs:expr, $bytes:expr) => {{
-                // Two magnitudes fit a byte.
-                let (mut sums, mut counts) = (V::zeroed(), V::zeroed());
-                for (belief, bytes) in $beliefs.iter_mut().zip($bytes.chunks_exact(size_of::<V>()))
-                {
-                    *belief = V::load(bytes);
-                    if !is_plain {
-                        *belief = (*belief ^ to_signed ^ is_flipped).sub_i8(is_flipped);
-                    }
-                    let magnitude = belief.max_i8(negated(*belief));
-                    sums = sums.wrapping_add(magnitude);
-                    counts = counts.wrapping_add(magnitude.min_i8(V::splat(0x0101_0101)));
+        let mut level = Level::<V>::new();
+        macro_rules! signed {
+            ($bytes:expr) => {
+                match is_plain {
+                    true => V::load($bytes),
+                    false => (V::load($bytes) ^ to_signed ^ is_flipped).sub_i8(is_flipped),
                 }
-                magnitudes = magnitudes.wrapping_add(sums.byte_sums());
-                known = known.wrapping_add(counts.byte_sums());
-            }};
+            };
         }
         match beliefs.as_chunks_mut::<2>() {
-            ([], single) => take!(single, soft),
+            ([], single) => {
+                single[0] = signed!(soft);
+                level.add(single[0], V::zeroed());
+            }
             (pairs, _) => {
                 for (pair, bytes) in pairs.iter_mut().zip(soft.chunks_exact(2 * size_of::<V>())) {
-                    take!(pair, bytes);
+                    *pair = [signed!(bytes), signed!(&bytes[size_of::<V>()..])];
+                    level.add(pair[0], pair[1]);
                 }
             }
         }
-        let total = magnitudes.fold(1, V::LANES, V::wrapping_add).lane(0) as usize;
-        let known = known.fold(1, V::LANES, V::wrapping_add).lane(0) as usize;
+        let (known, total) = level.sums();
         let mut limit = known * largest_mean(code);
         while total > limit {
             for belief in beliefs.iter_mut() {
@@ -155,7 +209,7 @@ impl Loader {
         if let Some(offset) = offset {
             flip_signs(beliefs, offset);
         }
-        Frame::with_known_values(known, code)
+        known
     }
 }
 

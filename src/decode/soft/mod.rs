@@ -7,6 +7,7 @@ mod demand;
 mod floats;
 mod integers;
 mod rivals;
+mod rounding;
 mod scale;
 mod shape;
 mod values;
@@ -14,6 +15,7 @@ mod values;
 pub(crate) use bytes::Bytes;
 pub(super) use demand::demand;
 pub(super) use floats::flip_signs;
+pub(super) use rounding::is_fine_enough;
 pub(crate) use values::Soft;
 pub use values::{SoftType, SoftValue};
 
@@ -33,7 +35,8 @@ pub(super) enum Frame {
 }
 
 impl Frame {
-    fn with_known_values(known: usize, code: &Code) -> Self {
+    #[inline(always)]
+    pub(super) fn with_known_values(known: usize, code: &Code) -> Self {
         if known >= code.framing().segment_len.max(1) { Self::Usable } else { Self::Silent }
     }
 }
