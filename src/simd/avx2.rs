@@ -71,6 +71,7 @@ impl Vector for Avx2 {
         max(a, b) => _mm256_max_epu32(a, b),
         wrapping_add(a, b) => _mm256_add_epi32(a, b),
         wrapping_sub(a, b) => _mm256_sub_epi32(a, b),
+        to_float(a) => _mm256_cvtepi32_ps(a),
         add_i8(a, b) => _mm256_adds_epi8(a, b),
         sub_i8(a, b) => _mm256_subs_epi8(a, b),
         min_i8(a, b) => _mm256_min_epi8(a, b),

@@ -61,6 +61,7 @@ impl Vector for Avx512 {
         max(a, b) => _mm512_max_epu32(a, b),
         wrapping_add(a, b) => _mm512_add_epi32(a, b),
         wrapping_sub(a, b) => _mm512_sub_epi32(a, b),
+        to_float(a) => _mm512_cvtepi32_ps(a),
         add_i8(a, b) => _mm512_adds_epi8(a, b),
         sub_i8(a, b) => _mm512_subs_epi8(a, b),
         min_i8(a, b) => _mm512_min_epi8(a, b),

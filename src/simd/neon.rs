@@ -40,6 +40,7 @@ impl Vector for Neon {
         max(a, b) => vmaxq_u32(a, b),
         wrapping_add(a, b) => vaddq_u32(a, b),
         wrapping_sub(a, b) => vsubq_u32(a, b),
+        to_float(a) => vcvtq_f32_s32(cast(a)),
         add_i8(a, b) => vqaddq_s8(cast(a), cast(b)),
         sub_i8(a, b) => vqsubq_s8(cast(a), cast(b)),
         min_i8(a, b) => vminq_s8(cast(a), cast(b)),

@@ -54,6 +54,7 @@ impl Vector for Portable {
         max(a, b) => Self(a) ^ Self(a).changes_if_below(Self(b)),
         wrapping_add(a, b) => _mm_add_epi32(a, b),
         wrapping_sub(a, b) => _mm_sub_epi32(a, b),
+        to_float(a) => _mm_cvtepi32_ps(a),
         add_i8(a, b) => _mm_adds_epi8(a, b),
         sub_i8(a, b) => _mm_subs_epi8(a, b),
         min_i8(a, b) => Self(_mm_min_epu8(Self(a).biased().0, Self(b).biased().0)).biased(),

@@ -40,6 +40,7 @@ impl Vector for Sse4 {
         max(a, b) => _mm_max_epu32(a, b),
         wrapping_add(a, b) => _mm_add_epi32(a, b),
         wrapping_sub(a, b) => _mm_sub_epi32(a, b),
+        to_float(a) => _mm_cvtepi32_ps(a),
         add_i8(a, b) => _mm_adds_epi8(a, b),
         sub_i8(a, b) => _mm_subs_epi8(a, b),
         min_i8(a, b) => _mm_min_epi8(a, b),

@@ -155,6 +155,12 @@ pub(crate) trait Vector:
         zip(self, other, u32::wrapping_sub)
     }
 
+    /// Signed integers as the nearest floats.
+    #[inline(always)]
+    fn to_float(self) -> Self {
+        zip(self, self, |a: u32, _| (a as i32 as f32).to_bits())
+    }
+
     /// All ones where `self` is the smaller signed integer, else zero.
     #[inline(always)]
     fn less(self, other: Self) -> Self {

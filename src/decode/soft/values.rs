@@ -161,10 +161,17 @@ impl<'a> Soft<'a> {
     pub(in crate::decode) fn signs(self) -> [bool; 2] {
         each_type!(self, |values, signed| {
             let zero = Default::default();
-            [
-                values.iter().any(|&value| signed(value) < zero),
-                values.iter().any(|&value| signed(value) > zero),
-            ]
+            // A branch for each value would be mispredicted in most frames.
+            let mut seen = [false; 2];
+            for part in values.chunks(16) {
+                for &value in part {
+                    seen = [seen[0] | (signed(value) < zero), seen[1] | (signed(value) > zero)];
+                }
+                if seen[0] & seen[1] {
+                    break;
+                }
+            }
+            seen
         })
     }
 
