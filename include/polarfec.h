@@ -123,6 +123,17 @@
 // The longest payload of a packet.
 #define POLARFEC_MAX_PACKET_BYTES 65535
 
+// The longest payload of a burst.
+#define POLARFEC_MAX_BURST_PAYLOAD 65535
+
+// Turns payloads into bursts of samples, for one thread at a time. Unlike the other encoders it
+// allocates as it goes, since each length has a code of its own.
+typedef struct polarfec_burst_encoder polarfec_burst_encoder;
+
+// Finds and decodes the bursts in a stream of samples, whatever their mode and length, for one
+// thread at a time. Unlike the decoders it allocates as it goes, up to a bound.
+typedef struct polarfec_burst_receiver polarfec_burst_receiver;
+
 // A code. It never changes, and threads may share it.
 typedef struct polarfec_code polarfec_code;
 
@@ -278,6 +289,90 @@ typedef struct polarfec_decoder_options {
 // A caller's check of the n bits of a codeword or source, which are valid only during the call.
 // It must return, rather than throw or jump, and must not use the decoder.
 typedef bool (*polarfec_check)(void *context, const uint8_t *codeword, size_t codeword_len);
+
+// Describes the bursts to send. Start from all zeros.
+typedef struct polarfec_burst_encoder_options {
+  // sizeof(polarfec_burst_encoder_options)
+  size_t size;
+  // "bpsk", "qpsk" (the default), "8psk", "qam16" or "qam64".
+  const char *modulation;
+  // Within 0.01 of 1/8, 1/4, 1/2 (the default), 2/3, 3/4 or 7/8.
+  double rate;
+  // Any real number from 2 to 10000. The default is 4.
+  double samples_per_symbol;
+  // In place of a modulation and a rate: sends bare bursts, whose payload is a codeword of yours
+  // with this many bits, one in each byte. It must be even.
+  size_t codeword_bits;
+} polarfec_burst_encoder_options;
+
+// Describes a receiver of bursts. Start from all zeros.
+typedef struct polarfec_burst_receiver_options {
+  // sizeof(polarfec_burst_receiver_options)
+  size_t size;
+  // Any real number from 2 to 10000. The default is 4.
+  double samples_per_symbol;
+  // How far from the centre it looks for a carrier, in symbol rates: up to 256, and to the edge
+  // of the band. The default is 1, or 0.1 for bare bursts.
+  double max_offset;
+  // Receives bare bursts with codewords of this length, and no others.
+  size_t codeword_bits;
+  // Keeps the equalised symbols for polarfec_burst_receiver_symbols.
+  bool keep_symbols;
+} polarfec_burst_receiver_options;
+
+// What one burst carried. Its pointers hold until the receiver gives its next packet, or is freed.
+typedef struct polarfec_burst_packet {
+  // The bytes that were sent. For a bare burst, the likelier value of each code bit.
+  const uint8_t *payload;
+  // Their number.
+  size_t payload_len;
+  // For a bare burst, each code bit's soft value, positive for 0. Two have a power near 1.
+  const float *soft;
+  // Their number, which is 0 for other bursts.
+  size_t soft_len;
+  // The samples of the stream before the burst.
+  uint64_t start;
+  // The samples of the burst.
+  uint64_t samples;
+  // Es/N0.
+  double snr_db;
+  // The carrier at the burst's start, in symbol rates from the centre of the samples as given.
+  double frequency_offset;
+  // Its name, which is never freed.
+  const char *modulation;
+  // The code's rate, or 1 for a bare burst.
+  double rate;
+  // The code bits that were sent, or for a bare burst the bits of its preamble.
+  uint64_t code_bits;
+  // How many of those arrived wrong.
+  uint64_t corrected_bits;
+  // The bursts that were added up to decode it: 1 unless it failed alone.
+  uint32_t repeats;
+  // Whether I and Q were swapped.
+  bool swapped;
+} polarfec_burst_packet;
+
+// What became of the bursts so far. One that is still arriving is in no count.
+typedef struct polarfec_burst_counts {
+  // The samples that were taken.
+  uint64_t samples;
+  // The bursts that were seen: the sum of the next five.
+  uint64_t bursts;
+  // The packets that were found.
+  uint64_t packets;
+  // Preambles whose header could not be read.
+  uint64_t lost_header;
+  // Bursts whose payload failed its CRC.
+  uint64_t lost_payload;
+  // Bursts within which the stream ended.
+  uint64_t lost_cut;
+  // Bursts that came when the budget of work had run out.
+  uint64_t lost_busy;
+  // Es/N0 of the last burst that was demodulated, lost or not. NaN before the first.
+  double snr_db;
+  // Its carrier, in symbol rates.
+  double frequency_offset;
+} polarfec_burst_counts;
 
 // Describes how codewords become symbols. Start from all zeros, which is whitened and interleaved
 // QPSK. A symbol is two floats, I and then Q, and buffers of symbols count their length in floats.
@@ -718,6 +813,58 @@ polarfec_status polarfec_packet_assembler_add(struct polarfec_packet_assembler *
 
 // Frees an assembler.
 void polarfec_packet_assembler_free(struct polarfec_packet_assembler *assembler);
+
+// Makes a transmitter. `options` may be NULL.
+polarfec_status polarfec_burst_encoder_new(const struct polarfec_burst_encoder_options *options,
+                                           struct polarfec_burst_encoder **out);
+
+// Gives the number of samples in the burst of a payload of 1 to 65535 bytes. Each is two floats.
+polarfec_status polarfec_burst_encoder_samples(const struct polarfec_burst_encoder *encoder,
+                                               size_t payload_len,
+                                               size_t *samples);
+
+// Writes the burst of a payload, as the I and Q of each sample; `samples_len` counts floats. The
+// RMS is 0.5, and no magnitude is above 1. The next burst may follow at once.
+polarfec_status polarfec_burst_encode(struct polarfec_burst_encoder *encoder,
+                                      const uint8_t *payload,
+                                      size_t payload_len,
+                                      float *samples,
+                                      size_t samples_len);
+
+// Frees a transmitter.
+void polarfec_burst_encoder_free(struct polarfec_burst_encoder *encoder);
+
+// Makes a receiver. `options` may be NULL.
+polarfec_status polarfec_burst_receiver_new(const struct polarfec_burst_receiver_options *options,
+                                            struct polarfec_burst_receiver **out);
+
+// Takes the next samples of the stream, as the I and Q of each; `samples_len` counts floats. Any
+// values will do, NaNs too. The packets that they complete wait for polarfec_burst_next_packet.
+polarfec_status polarfec_burst_receive(struct polarfec_burst_receiver *receiver,
+                                       const float *samples,
+                                       size_t samples_len);
+
+// Ends the stream, and so completes the packets that were waiting for more of it. Another stream
+// may follow, whose samples are counted on.
+polarfec_status polarfec_burst_flush(struct polarfec_burst_receiver *receiver);
+
+// Gives the oldest packet that waits, or returns POLARFEC_NO_FRAME.
+polarfec_status polarfec_burst_next_packet(struct polarfec_burst_receiver *receiver,
+                                           struct polarfec_burst_packet *packet);
+
+// Tells what became of the bursts so far.
+polarfec_status polarfec_burst_receiver_counts(const struct polarfec_burst_receiver *receiver,
+                                               struct polarfec_burst_counts *counts);
+
+// Takes as many equalised data symbols as fit in `symbols_len` floats, the oldest first, also of
+// bursts that were lost. `*written` counts symbols. With `keep_symbols`, the last 2^18 wait here.
+polarfec_status polarfec_burst_receiver_symbols(struct polarfec_burst_receiver *receiver,
+                                                float *symbols,
+                                                size_t symbols_len,
+                                                size_t *written);
+
+// Frees a receiver.
+void polarfec_burst_receiver_free(struct polarfec_burst_receiver *receiver);
 
 // Compresses n source bits to a syndrome of n - k bits: the frozen part of u, then the CRC of the
 // source. The code's frozen values, and whether it is systematic, play no part.

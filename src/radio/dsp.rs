@@ -71,6 +71,18 @@ pub(super) fn energy(values: &[Complex32]) -> f32 {
     dot(values, values).re
 }
 
+/// The sum of floats.
+pub(super) fn sum(values: &[f32]) -> f32 {
+    vectorized!(back_end(), |V| {
+        let (vectors, mut sum) = (values.chunks_exact(V::LANES), V::zeroed());
+        let rest: f32 = vectors.remainder().iter().sum();
+        for values in vectors {
+            sum = sum + V::load(values);
+        }
+        sum.sum() + rest
+    })
+}
+
 /// `out[i] = a[i] * b[i]`
 pub(super) fn multiply(a: &[Complex32], b: &[Complex32], out: &mut [Complex32]) {
     let len = a.len().min(b.len()).min(out.len());
@@ -168,6 +180,7 @@ mod tests {
                 assert!(is_near(mixed[at], a[at] * turn(0.2 - 0.31 * at as f64)));
                 assert!(is_near(power[at].into(), a[at].norm_sqr().into()));
             }
+            assert!(is_near(sum(&power).into(), energy(&a).into()));
             assert_eq!(largest(&power), power.iter().copied().fold(0.0, f32::max));
         }
     }

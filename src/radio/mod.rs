@@ -5,11 +5,13 @@
 
 #![allow(dead_code)] // until the receivers land
 
+mod burst;
 mod cleaner;
 mod dsp;
 mod echoes;
 mod fft;
 mod filter;
 
+pub use burst::*;
 pub use cleaner::Cleaner;
 pub use num_complex::Complex32;
