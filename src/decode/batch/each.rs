@@ -76,7 +76,9 @@ impl Decoder {
         let first = self.search.ladder.first(test.checks(&self.code));
         let is_quick = self.search.ladder.starts_quickly(test.checks(&self.code))
             && self.search.loader.input != Input::Theta
-            && self.batch.sc.is_some();
+            && self.batch.sc.is_some()
+            // Most frames of a blind search are noise, on which a further attempt is lost time.
+            && !self.code.framing().has_rnti;
         let has_integers =
             is_quick || !self.search.ladder.is_exact && frames.soft.bytes().is_some();
         let width = self.batch.list.as_ref().filter(|_| has_integers).map_or(0, |list| list.width);

@@ -192,29 +192,26 @@ impl SideBySide {
     ) {
         let (loader, len, n) = (search.loader, search.plan.len(), code.n());
         let (offset, is_checked) = (code.block().offset.as_ref(), code.crc().is_some());
-        let may_borrow =
-            soft.bytes().is_some_and(|bytes| loader.changes_only_level(code, bytes, len));
+        let lent = soft.bytes().filter(|&bytes| loader.changes_only_level(code, bytes, len));
+        let least = if is_checked { Frame::least_known(code) } else { 0 };
+        let mut borrowed = 0u64;
+        if let Some(bytes) = lent {
+            borrowed = bytes.lend::<V>(code, least, rows);
+        }
+        if borrowed.count_ones() as usize == rows.len() {
+            return;
+        }
         let copies = copies.chunks_exact_mut(len / size_of::<V>());
         for (lane, (row, copy)) in rows.iter_mut().zip(copies).enumerate() {
-            let frame = soft.part(lane * n, n);
-            let borrowed = match frame {
-                Soft::Bytes(bytes) if may_borrow => bytes.if_level::<V>(code),
-                _ => None,
-            };
-            let is_fit = match borrowed {
-                Some((known, _)) => {
-                    !is_checked || Frame::with_known_values(known, code) == Frame::Usable
-                }
-                None => match frame.rounded::<V>(code, self.rounded.view_mut()) {
-                    Some(bytes) => {
-                        let known = loader.load_bytes(code, bytes, offset, copy, room);
-                        (!is_checked || Frame::with_known_values(known, code) == Frame::Usable)
-                            && (frame.bytes().is_some() || is_fine_enough(code, known))
-                    }
-                    None => false,
-                },
-            };
-            *row = borrowed.map_or(cast_slice(copy), |(_, values)| values);
+            if borrowed >> lane & 1 == 1 {
+                continue;
+            }
+            let mut is_fit = false;
+            if let Some(bytes) = soft.part(lane * n, n).rounded::<V>(code, self.rounded.view_mut()) {
+                let known = loader.load_bytes(code, bytes, offset, copy, room);
+                is_fit = known >= least && (soft.bytes().is_some() || is_fine_enough(code, known));
+            }
+            *row = cast_slice(copy);
             self.unfit |= u64::from(!is_fit) << lane;
         }
     }

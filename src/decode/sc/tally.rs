@@ -18,7 +18,7 @@ use crate::decode::plan::Plan;
 use crate::simd::{Vector, compiled, spread};
 
 /// Odds against the word end here, so that a product of four is a float.
-const LONGEST_ODDS: f32 = (1 << 26) as f32;
+const LONGEST_ODDS: f32 = (1 << 24) as f32;
 
 /// log₂ of the mass of the `word` that SC made of `thetas`, and of all that it dropped. `room` is twice
 /// as long as they are.
@@ -30,17 +30,25 @@ pub(in crate::decode) fn log_masses<V: Vector>(
     room: &mut [V],
 ) -> (f64, f64) {
     let (odds, rest) = room.split_at_mut(thetas.len());
-    let (turned, per_word) = (&mut rest[..thetas.len()], 32 / V::LANES);
-    let words: &[u32] = cast_slice(word);
-    let runs = odds.chunks_exact_mut(per_word).zip(thetas.chunks_exact(per_word));
-    for ((odds, thetas), &word) in runs.zip(words) {
-        for (index, (odds, &theta)) in odds.iter_mut().zip(thetas).enumerate() {
-            let theta = theta ^ spread::<V>(word, index).sign();
-            *odds = (V::float(1.0) - theta) / (V::float(1.0 + f32::EPSILON) + theta);
+    let (turned, half) = (&mut rest[..thetas.len()], thetas.len() / 2);
+    let (words, per_word, one): (&[u32], _, _) = (cast_slice(word), 32 / V::LANES, V::float(1.0));
+    let ((left, right), (a, b)) = (odds.split_at_mut(half), thetas.split_at(half));
+    let runs = left.chunks_exact_mut(per_word).zip(right.chunks_exact_mut(per_word));
+    let sources = a.chunks_exact(per_word).zip(b.chunks_exact(per_word));
+    let signs = words.iter().zip(&words[half / per_word..]);
+    // The first level starts from θ.
+    for (((left, right), (a, b)), (&of_a, &of_b)) in runs.zip(sources).zip(signs) {
+        for i in 0..per_word {
+            let (a, b) = (a[i] ^ spread::<V>(of_a, i).sign(), b[i] ^ spread::<V>(of_b, i).sign());
+            let (product, over_one) = (a * b, V::float(1.0 + f32::EPSILON));
+            let above = [one - product, (one - a) * (one - b)];
+            let [of_xor, of_both] = quotients(above, [over_one + product, (over_one + a) * (over_one + b)]);
+            (left[i], right[i]) = (of_xor, of_both.min(V::float(LONGEST_ODDS)));
         }
     }
     let columns = thetas.len() / V::LANES;
-    descend(odds, columns);
+    descend(left, columns);
+    descend(right, columns);
     for (column, turned) in turned.chunks_exact_mut(V::LANES).enumerate() {
         V::transpose(
             #[inline(always)]
@@ -52,10 +60,19 @@ pub(in crate::decode) fn log_masses<V: Vector>(
     join(along_the_bits(plan, turned))
 }
 
+/// Two quotients for one division.
 #[inline(always)]
-fn step<V: Vector>(a: V, b: V) -> (V, V) {
-    let product = a * b;
-    ((a + b) / (V::float(1.0) + product), product.min(V::float(LONGEST_ODDS)))
+fn quotients<V: Vector>([a, b]: [V; 2], [c, d]: [V; 2]) -> [V; 2] {
+    let inverse = V::float(1.0) / (c * d);
+    [a * d * inverse, b * c * inverse]
+}
+
+/// The children of a node of four: first the left one, then the right.
+#[inline(always)]
+fn step<V: Vector>([a, b, c, d]: [V; 4]) -> [V; 4] {
+    let (one, longest, ac, bd) = (V::float(1.0), V::float(LONGEST_ODDS), a * c, b * d);
+    let [first, second] = quotients([a + c, b + d], [one + ac, one + bd]);
+    [first.min(longest), second.min(longest), ac.min(longest), bd.min(longest)]
 }
 
 /// Splits the root until its nodes have `len` vectors, two levels at a time where it can.
@@ -66,7 +83,8 @@ fn descend<V: Vector>(odds: &mut [V], len: usize) {
         if (size / len).ilog2() % 2 == 1 {
             let (left, right) = odds.split_at_mut(size / 2);
             for (a, b) in left.iter_mut().zip(right) {
-                (*a, *b) = step(*a, *b);
+                let product = *a * *b;
+                (*a, *b) = ((*a + *b) / (V::float(1.0) + product), product.min(V::float(LONGEST_ODDS)));
             }
             size /= 2;
         }
@@ -75,8 +93,8 @@ fn descend<V: Vector>(odds: &mut [V], len: usize) {
                 let (left, right) = node.split_at_mut(size / 2);
                 let ((a, b), (c, d)) = (left.split_at_mut(size / 4), right.split_at_mut(size / 4));
                 for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
-                    let (first, second) = (step(*a, *c), step(*b, *d));
-                    ((*a, *b), (*c, *d)) = (step(first.0, second.0), step(first.1, second.1));
+                    let [e, f, g, h] = step([*a, *b, *c, *d]);
+                    [*a, *c, *b, *d] = step([e, g, f, h]);
                 }
             }
             size /= 4;

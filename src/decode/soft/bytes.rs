@@ -7,6 +7,7 @@ use super::arrange::arrange;
 use crate::Code;
 use crate::bits::Bits;
 use crate::code::Wiring;
+use crate::decode::plan::MIN_LEN;
 use crate::design::NR_ORDER;
 use crate::simd::{LINE_BYTES, Vector, compiled};
 
@@ -38,21 +39,24 @@ impl<'a> Bytes<'a> {
         Self { values: &self.values[start..][..len], ..self }
     }
 
-    /// The number that say anything, and the bytes themselves, unless they would have to be halved. They
-    /// are signed, and fill whole vectors.
+    /// Points `rows` to its first frames, which are signed and fill whole vectors. Returns a bit for
+    /// each that needs no halving, and has at `least` so many values that say anything.
     #[inline(always)]
-    pub(in crate::decode) fn if_level<V: Vector>(self, code: &Code) -> Option<(usize, &'a [i8])> {
-        let mut level = Level::<V>::new();
-        for pair in self.values.chunks(2 * size_of::<V>()) {
-            let second = if pair.len() > size_of::<V>() {
-                V::load(&pair[size_of::<V>()..])
-            } else {
-                V::zeroed()
-            };
-            level.add(V::load(pair), second);
+    pub(in crate::decode) fn lend<V: Vector>(self, code: &Code, least: usize, rows: &mut [&'a [i8]]) -> u64 {
+        let (largest_mean, mut lent) = (largest_mean(code), 0);
+        for (lane, (row, frame)) in rows.iter_mut().zip(self.values.chunks_exact(code.n())).enumerate() {
+            let (mut level, pairs) = (Level::<V>::new(), frame.chunks_exact(2 * size_of::<V>()));
+            if const { size_of::<V>() == MIN_LEN } && !pairs.remainder().is_empty() {
+                level.add(V::load(frame), V::zeroed());
+            }
+            for pair in pairs {
+                level.add(V::load(pair), V::load(&pair[size_of::<V>()..]));
+            }
+            let (known, total) = level.sums();
+            lent |= u64::from((total <= known * largest_mean) & (known >= least)) << lane;
+            *row = frame;
         }
-        let (known, total) = level.sums();
-        (total <= known * largest_mean(code)).then_some((known, self.values))
+        lent
     }
 
     #[inline(always)]

@@ -22,7 +22,7 @@ struct Prepared<'a> {
 
 impl Loader {
     /// Fills `beliefs` from one segment, with the signs flipped where `offset` is 1, and starts
-    /// `scratch` with their left child. Silence matters only to a frame that `is_checked`.
+    /// `scratch` with their left child. Silence matters to a frame that `is_checked`, or may be faint.
     #[inline(always)]
     pub(in crate::decode) fn load<V: Vector>(
         self,
@@ -195,10 +195,10 @@ impl Loader {
             let shortened = code.wiring().shortened().count();
             Frame::with_known_values((beliefs as usize).saturating_sub(shortened), code)
         };
-        let silence_matters = is_checked || self.for_faint_frames().is_some();
         if least.is_nan() {
             Frame::HasNan
-        } else if !silence_matters || with_known(least as u32) == Frame::Usable {
+        } else if !is_checked && (least >= 1.0 || self.for_faint_frames().is_none())
+            || with_known(least as u32) == Frame::Usable {
             Frame::Usable
         } else {
             with_known(count())

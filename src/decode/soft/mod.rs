@@ -37,7 +37,12 @@ pub(super) enum Frame {
 impl Frame {
     #[inline(always)]
     pub(super) fn with_known_values(known: usize, code: &Code) -> Self {
-        if known >= code.framing().segment_len.max(1) { Self::Usable } else { Self::Silent }
+        if known >= Self::least_known(code) { Self::Usable } else { Self::Silent }
+    }
+
+    #[inline(always)]
+    pub(super) fn least_known(code: &Code) -> usize {
+        code.framing().segment_len.max(1)
     }
 }
 

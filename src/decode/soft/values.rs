@@ -112,12 +112,12 @@ impl<'a> Soft<'a> {
         if let Self::Bytes(bytes) = self { Some(bytes) } else { None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn len(self) -> usize {
         each_type!(self, |values, _signed| values.len())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn part(self, start: usize, len: usize) -> Self {
         match self {
             Self::Floats(values) => Self::Floats(&values[start..][..len]),
@@ -143,18 +143,39 @@ impl<'a> Soft<'a> {
     }
 
     /// Whether the values are zeros and ones, with some of each. Others end the look at once.
-    #[inline]
+    #[inline(always)]
     pub(in crate::decode) fn is_hard_bits(self) -> bool {
-        #[inline]
+        #[inline(always)]
         fn holds_just<T: PartialEq>(values: &[T], bits: [T; 2]) -> bool {
-            values.iter().all(|value| *value == bits[0] || *value == bits[1])
-                && bits.iter().all(|bit| values.contains(bit))
+            let is_bit = |value: &T| *value == bits[0] || *value == bits[1];
+            // Two values, since one of small bytes is 0 or 1 too often for the CPU to guess.
+            let may_be = values.first().is_some_and(is_bit) & values.last().is_some_and(is_bit);
+            may_be && values.iter().all(is_bit) && values.contains(&bits[0]) && values.contains(&bits[1])
         }
         match self {
             Self::Floats(values) => holds_just(values, [0.0, 1.0].map(f32::to_ne_bytes)),
             Self::Shorts(values) => holds_just(values, [0, 1].map(i16::to_ne_bytes)),
             Self::Bytes(bytes) => holds_just(bytes.values, [0, 1]),
         }
+    }
+
+    /// A bit for each of the first `count` frames of `n` values that is so.
+    #[inline(always)]
+    pub(in crate::decode) fn frames_of_hard_bits(self, n: usize, count: usize) -> u64 {
+        let mut frames = 0;
+        macro_rules! look {
+            ($values:expr, $soft:expr) => {
+                for (index, frame) in $values.chunks_exact(n).take(count).enumerate() {
+                    frames |= u64::from($soft(frame).is_hard_bits()) << index;
+                }
+            };
+        }
+        match self {
+            Self::Floats(values) => look!(values, Soft::Floats),
+            Self::Shorts(values) => look!(values, Soft::Shorts),
+            Self::Bytes(bytes) => look!(bytes.values, |values| Soft::Bytes(Bytes { values, ..bytes })),
+        }
+        frames
     }
 
     /// Whether any value is below zero, and whether any is above.
