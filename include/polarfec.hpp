@@ -7,6 +7,7 @@
 #ifndef POLARFEC_HPP
 #define POLARFEC_HPP
 
+#include <polarfec/burst.hpp>
 #include <polarfec/code.hpp>
 #include <polarfec/decoder.hpp>
 #include <polarfec/packet.hpp>

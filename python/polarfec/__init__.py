@@ -6,6 +6,7 @@ or 1. A positive soft value means 0, and 0 means unknown.
 
 from . import packet
 from ._broadcast import NrBroadcast
+from ._burst import BurstCounts, BurstEncoder, BurstPacket, BurstReceiver
 from ._code import Code, Design
 from ._decoder import Decoder
 from ._native import VERSION, simd
@@ -14,6 +15,10 @@ from ._symbols import SymbolDecoder, SymbolEncoder, SymbolReceiver, SymbolResult
 
 __version__ = VERSION
 __all__ = [
+    "BurstCounts",
+    "BurstEncoder",
+    "BurstPacket",
+    "BurstReceiver",
     "Code",
     "Decoder",
     "Design",

@@ -3,6 +3,7 @@
 
 mod arguments;
 mod broadcast;
+mod burst;
 mod code;
 mod decoder;
 mod packet;
@@ -18,6 +19,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         broadcast::{broadcast_from_payload, broadcast_to_payload},
+        burst::{BurstEncoder, BurstReceiver},
         code::{Code, Design},
         decoder::{Decoder, DecoderOptions, failure_texts},
         packet::{Assembler, packet_frames, packet_unwrap, packet_wrap},
