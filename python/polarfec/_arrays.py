@@ -49,7 +49,8 @@ def soft_floats(name: str, array: NDArray[Any], theta: bool) -> Floats:
         raise TypeError(f"{name} holds booleans, but a soft value has its bit in its sign")
     is_short = array.dtype.kind in "iu" and array.itemsize <= 2
     unit = 2 ** (8 * array.itemsize - 1) - 1 if theta and is_short else 1
-    if array.dtype.kind == "u":
+    # Hard bits stay as they are, so that the library knows them for that.
+    if array.dtype.kind == "u" and array.max(initial=0) > 1:
         array = array - np.float64(2 ** (8 * array.itemsize - 1))
     return flat(array if unit == 1 else array / unit, np.float32)
 

@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 import polarfec
 from numpy.testing import assert_allclose, assert_array_equal
-from polarfec import Code, Decoder, Design, SymbolDecoder, SymbolEncoder
+from polarfec import Code, Decoder, Design, NrBroadcast, SymbolDecoder, SymbolEncoder
 from test_burst import Bursts  # noqa: F401
 from test_streams import Streams  # noqa: F401
 
@@ -120,7 +120,8 @@ class Arrays(Case):
         scaled = np.clip(30 * soft, -127, 127)
         unaligned = np.frombuffer(b"\0" + soft.astype("f4").tobytes(), "f4", offset=1)
         for values in [
-            *(scaled.astype(kind) for kind in ("f2", "f4", ">f4", ">f8", "g", "i1", ">i2", "i8")),
+            *(scaled.astype(kind) for kind in ("f2", "f4", ">f4", ">f8", "i1", "i2", ">i2", "i8")),
+            scaled.astype("g"),
             (128 + scaled).astype("u1"),
             (32768 + scaled).astype(">u2"),
             np.asfortranarray(soft, "f4"),
@@ -137,16 +138,14 @@ class Arrays(Case):
 
     def test_bad_input_names_its_cause(self):
         code, decoder = self.code, Decoder(self.code)
-        with_nan = np.ones((3, 200))
-        with_nan[2, 5] = np.nan
         for cause, call in [
             (r"\(3, 199\).*\(\.\.\., 200\)", lambda: decoder.decode(np.ones((3, 199)))),
             (r"\(400,\).*200", lambda: decoder.decode(np.ones(400))),
             (r"\(\).*80", lambda: code.encode(1)),
             (r"\(2, 200\).*\(200,\)", lambda: decoder.decode_list(np.ones((2, 200)))),
             (r"\(120,\).*\(2, 120\)", lambda: decoder.decompress(np.ones((2, 200)), [0] * 120)),
-            ("frame 2: .*NaN", lambda: decoder.decode(with_nan)),
-            ("NaN", lambda: decoder.decode_erasures(with_nan)),
+            ("design_point is given", lambda: Code(64, 20, design_point=2)),
+            ("design_channel is given", lambda: Design(design_channel="bsc")),
             (r"messages\[79\] is 256", lambda: code.encode([0] * 79 + [256])),
             (r"messages\[0, 0\] is 0.5", lambda: code.encode(np.full((1, 80), 0.5))),
             ("frame 0: .* is 2", lambda: code.encode(np.full(80, 2, np.uint8))),
@@ -156,9 +155,9 @@ class Arrays(Case):
             ("limit", lambda: Code(1 << 40, 2)),
             ("frozen holds 0.5", lambda: Code(2, 1, frozen=[0.5])),
             ("no list", lambda: Decoder(Code.nr("uci", 400, 1200)).decode_list([1] * 1200)),
-            ("'best'", lambda: Design("best")),
+            ('"best"', lambda: Design("best")),
             ("crc7", lambda: Code(64, 20, "crc7")),
-            ("'best'.*'gaussian'", lambda: Code(64, 20, design="best")),
+            ('"best".*gaussian', lambda: Code(64, 20, design="best")),
             ("rnti is 65536", lambda: Code.nr("dci", 40, 216, 65536)),
             ("(?i)rnti", lambda: Code.nr("bch", 32, 864, 1)),
             ("1025", lambda: Decoder(code, list_size=1025)),
@@ -204,6 +203,53 @@ class Decoding(Case):
         soft[3] = self.rng.normal(size=200)
         for options in ({}, {"adaptive": True}, {"arithmetic": "min_sum", "list_size": 1}):
             assert_array_equal(Decoder(self.code, **options).decode(soft).passed, [1, 1, 1, 0, 1])
+
+    def test_a_nan_or_hard_bits_fail_their_own_frame(self):
+        messages, soft = self.sent(self.code, 3, sigma=0)
+        codewords = self.code.encode(messages)
+        soft[1, 5] = np.nan
+        decoder, syndromes = Decoder(self.code), self.code.compress(codewords)
+        for result in [
+            decoder.decode(soft),
+            Decoder(self.code, confidence=True).decode(soft, soft_output=True),
+            decoder.decode_erasures(soft),
+            decoder.decompress(soft, syndromes),
+        ]:
+            assert_array_equal(result.passed, [True, False, True])
+            self.assertEqual(["NaN" in cause for cause in result.failure], [False, True, False])
+        assert_array_equal(decoder.decode(soft).messages, messages)
+        for kind in ("f8", "f4", "u1", "i1", "i2", "i8", "u2", "u8"):
+            result = decoder.decode(codewords[0].astype(kind))
+            self.assertFalse(result.passed, kind)
+            self.assertIn("hard bits", result.failure, kind)
+
+    def test_corrected_bits(self):
+        messages, soft = self.sent(self.code, 2, 30)
+        wrong = ((soft < 0) != self.code.encode(messages)).sum(axis=-1)
+        assert_array_equal(Decoder(self.code).decode(soft).corrected_bits, wrong)
+        self.assertEqual(Decoder(self.code).decode(soft[0, 0]).corrected_bits, wrong[0, 0])
+
+    def test_the_default_decoder_has_a_list(self):
+        messages, soft = self.sent(self.code, sigma=0.6)
+        paths = Decoder(self.code).decode_list(soft)
+        self.assertEqual(len(paths.messages), 8)
+        assert_array_equal(paths.messages[0], messages)
+
+    def test_extrinsic_output_lacks_the_input(self):
+        code, llrs = Code(16, 5), self.rng.normal(0, 2, (9, 16))
+        whole, extrinsic = (
+            Decoder(code, list_size=32, input="llr", **{option: True}).decode(llrs, soft_output=True)
+            for option in ("confidence", "extrinsic")
+        )
+        assert_allclose(extrinsic.soft_output, whole.soft_output - llrs, atol=1e-3)
+
+    def test_a_mib_makes_a_payload_and_back(self):
+        sent = NrBroadcast(0x626304)
+        payload = sent.to_payload(500, 4)
+        self.assertEqual("".join(map(str, payload)), "00001101111101011011111100000010")
+        self.assertEqual(NrBroadcast.from_payload(payload, 500, 4), sent)
+        with self.assertRaisesRegex(ValueError, "l_max"):
+            sent.to_payload(500, 5)
 
     def test_blind(self):
         frames = [self.sent(Code.nr("dci", 40, 216, rnti))[1] for rnti in (7, 40000, 9)]

@@ -1,4 +1,10 @@
-//! Which lists a decoder tries on a block, and when it stops.
+//! Which lists a decoder tries on a block, and when it stops (adaptive SCL):
+//!
+//! ```text
+//! for size in 1, 8, 32, 128, …, list_size:
+//!     decode, and offer the paths to the check
+//!     stop if one passes and is trusted or sure enough, or if the frame is noise
+//! ```
 //!
 //! An adaptive decoder climbs while a longer list is worth its cost. So the longer the next list
 //! is, the more doubt it takes to try it, and the more evidence that a codeword was sent at all.

@@ -13,13 +13,13 @@ pub(super) const DEEPEST_TAIL: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// Only zeros.
+    /// Only zeros (Rate-0).
     Frozen,
-    /// Any word.
+    /// Any word (Rate-1).
     Free,
-    /// All zeros or all ones: only the last bit is free.
+    /// All zeros or all ones: only the last bit is free (REP).
     Repetition,
-    /// Any word of even weight: only the first bit is frozen.
+    /// Any word of even weight: only the first bit is frozen (SPC).
     EvenParity,
     /// None of these, but with words so close that its bits must be reliable already.
     Dense,
@@ -61,7 +61,7 @@ pub(super) struct Plan {
     shortened: Option<Bits>,
 }
 
-/// How frozen bits depend on a path. Each path has a register, whose bit j is what its past adds
+/// How dynamic frozen bits depend on a path. Each path has a register, whose bit j is what its past adds
 /// to the position j ahead. The bit that leaves it is fed back, xored with u where that is free.
 pub(super) struct Feedback {
     /// Where it is fed back at a free position, and at a frozen one.

@@ -4,7 +4,7 @@
 
 use super::reader::Reader;
 use crate::bits::{Bits, transform_lanes};
-use crate::simd::Vector;
+use crate::simd::{Vector, array};
 use crate::{Code, Result, memory};
 
 /// An RNTI masks none of this many bits of the CRC.
@@ -55,10 +55,7 @@ impl Sieve {
     pub(super) fn sift<V: Vector>(&self, decisions: &[V], failing: &mut [V]) {
         let vectors = failing.len();
         for (v, failing) in failing.iter_mut().enumerate() {
-            let mut sums = [V::zeroed(); PARITIES];
-            for (bit, sum) in sums.iter_mut().enumerate() {
-                *sum = V::splat(self.values >> bit & 1);
-            }
+            let mut sums = array!([V; PARITIES], |bit| V::splat(self.values >> bit & 1));
             for (row, masks) in self.masks.iter().enumerate() {
                 let word = decisions[row * vectors + v];
                 for (sum, &mask) in sums.iter_mut().zip(masks) {

@@ -198,4 +198,16 @@ macro_rules! unrolled {
     }};
 }
 
-pub(crate) use {compiled, unrolled, vectorized};
+/// `array!([V; LEN], |i| vector)` is `std::array::from_fn` for vectors. A closure that the standard library
+/// calls loses the CPU's features whenever that call is not inlined, and its intrinsics become calls.
+macro_rules! array {
+    ([$V:ty; $len:expr], |$i:ident| $vector:expr) => {{
+        let mut array = [<$V as bytemuck::Zeroable>::zeroed(); $len];
+        for ($i, slot) in array.iter_mut().enumerate() {
+            *slot = $vector;
+        }
+        array
+    }};
+}
+
+pub(crate) use {array, compiled, unrolled, vectorized};

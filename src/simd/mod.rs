@@ -23,7 +23,7 @@ mod transpose;
 mod vector;
 
 pub use back_end::BackEnd;
-pub(crate) use back_end::{InstructionSet, compiled, unrolled, vectorized};
+pub(crate) use back_end::{InstructionSet, array, compiled, unrolled, vectorized};
 pub(crate) use buffer::{Buffer, LINE_BYTES};
 pub(crate) use float_mode::FloatMode;
 pub(crate) use transpose::transposed;

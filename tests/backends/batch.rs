@@ -53,7 +53,13 @@ fn a_batch_equals_its_frames_one_by_one() {
                 decoder.decode_batch_packed(&soft, &mut bytes, &mut each.clone()).unwrap();
                 for index in 0..count {
                     let mut message = vec![9; k];
-                    let result = decoder.decode(&soft[index * n..][..n], &mut message);
+                    let frame = &soft[index * n..][..n];
+                    let mut result = [decoder.decode(frame, &mut message)];
+                    // A batch of any size rounds floats to bytes for min-sum.
+                    if arithmetic == Arithmetic::MinSum {
+                        decoder.decode_batch(frame, &mut message, &mut result).unwrap();
+                    }
+                    let [result] = result;
                     assert_eq!(result, each[index], "{back_end} {code:?} {index}");
                     if index != 3 {
                         assert_eq!(
@@ -161,7 +167,7 @@ fn a_few_frames_of_bytes_end_as_they_do_among_many() {
                 (decoded, each)
             };
             let (decoded, each) = decode(64);
-            for count in [2, 3, 4, 8, 9, 16] {
+            for count in [1, 2, 3, 4, 8, 9, 16] {
                 let expected = (decoded[..count * k].to_vec(), each[..count].to_vec());
                 assert_eq!(decode(count), expected, "{back_end} {code:?} {count}");
             }

@@ -127,7 +127,11 @@ fn it_loses_no_more_frames_than_on_floats_at_any_level() {
                 samples.iter().map(|value| (-gain * value).round() as i8).collect();
             let floats: Vec<f32> = bytes.iter().map(|&byte| byte.into()).collect();
             let set = |builder: polarfec::DecoderBuilder| {
-                builder.arithmetic(Arithmetic::MinSum).input(Input::Soft).positive_is_one(true)
+                builder
+                    .list_size(8)
+                    .arithmetic(Arithmetic::MinSum)
+                    .input(Input::Soft)
+                    .positive_is_one(true)
             };
             for (back_end, mut decoder) in decoders(&code, set) {
                 let (mut in_integers, mut in_floats) = (0, 0);

@@ -88,8 +88,9 @@ fn lists_are_codewords_and_as_likely_as_the_reference() {
 }
 
 #[test]
+#[ignore = "needs POLARFEC_DATA"]
 fn outside_vectors_are_reproduced() {
-    let Some(lines) = outside_data("pac_encoder.jsonl") else { return };
+    let lines = outside_data("pac_encoder.jsonl");
     let cases = serde_json::Deserializer::from_slice(&lines).into_iter::<serde_json::Value>();
     let cases: Vec<_> = cases.map(Result::unwrap).collect();
     assert!(!cases.is_empty());

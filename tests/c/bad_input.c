@@ -89,10 +89,49 @@ static void options_of_a_later_release(void) {
         uint64_t added;
     } options = {.known = {.size = sizeof options, .n = 8, .k = 4}};
     polarfec_code* code;
-    OK(polarfec_code_new(&options.known, &code));
-    polarfec_code_free(code);
-    options.added = 1;
     REFUSED(polarfec_code_new(&options.known, &code), UNSUPPORTED, "later release");
+}
+
+// Without a size, the fields of the second release would be dropped.
+static void options_that_would_be_ignored(void) {
+    polarfec_code* code;
+    polarfec_decoder* decoder;
+    polarfec_code_options options = {.n = 128, .k = 64, .convolution = 0133};
+    REFUSED(polarfec_code_new(&options, &code), INVALID, "set .size = sizeof options");
+    options.size = sizeof options;
+    options.design_point = 2;
+    REFUSED(polarfec_code_new(&options, &code), INVALID, "design_point is given");
+    options.design_point = 0;
+    options.design_channel = POLARFEC_CHANNEL_BSC;
+    REFUSED(polarfec_code_new(&options, &code), INVALID, "design_channel is given");
+    code = new_code(128, 64, NULL);
+    const polarfec_decoder_options sure = {.min_evidence = 20};
+    REFUSED(polarfec_decoder_new(code, &sure, &decoder), INVALID, "set .size = sizeof options");
+    polarfec_code_free(code);
+}
+
+static void hard_bits_and_names(void) {
+    const coders pair = new_coders(new_code(64, 24, "crc16"), NULL);
+    uint8_t message[24] = {1, 1, 0, 1}, codeword[64];
+    float soft[64];
+    OK(polarfec_encode(pair.encoder, message, 24, codeword, 64));
+    for (int i = 0; i < 64; i++) {
+        soft[i] = codeword[i];
+    }
+    FAILS_WITH(polarfec_decode(pair.decoder, soft, 64, message, 24), POLARFEC_CHECK_FAILED, "hard bits");
+    CHECK(polarfec_decoder_failure(pair.decoder) == POLARFEC_FAILURE_HARD_BITS);
+    CHECK(strstr(polarfec_failure_text(POLARFEC_FAILURE_UNSURE), "min_confidence"));
+    CHECK(strstr(polarfec_failure_text(POLARFEC_FAILURE_INVERTED), "positive_is_one"));
+    free_coders(pair);
+
+    uint32_t value;
+    OK(polarfec_parse("design", "Tal_Vardy", &value));
+    CHECK(value == POLARFEC_DESIGN_TAL_VARDY);
+    OK(polarfec_parse("item", "uint8", &value));
+    CHECK(value == POLARFEC_SOFT_UINT8);
+    REFUSED(polarfec_parse("input", "hard", &value), INVALID, "one of soft, llr, theta");
+    REFUSED(polarfec_parse("colour", "red", &value), INVALID, "colour");
+    REFUSED(polarfec_parse("input", NULL, &value), NULL, "name");
 }
 
 // Each call that takes a frame and writes bits, in one shape.
@@ -253,6 +292,8 @@ int main(void) {
 
     descriptions();
     options_of_a_later_release();
+    options_that_would_be_ignored();
+    hard_bits_and_names();
     buffers();
     null_pointers();
     values();

@@ -105,6 +105,7 @@ static void replace_coders(unsigned slot) {
     options.arithmetic = pick_choice(2);
     options.positive_is_one = pick(2);
     options.confidence = pick(3) == 2;
+    options.extrinsic = rarely();
     options.min_confidence = rarely() ? pick_real() : 0;
     options.min_evidence = rarely() ? pick_real() : 0;
     free_coders(*pair);
@@ -147,6 +148,29 @@ static void decode_one_frame(coders pair) {
                                             rntis.start, rntis.len, hold(2, true))
                     : polarfec_decode_erasures(decoder, in.start, in.len, out.start, out.len),
         call == 1 ? (buffer){0} : out);
+}
+
+static void decode_frames(coders pair) {
+    const size_t count = pair.n > 256 ? pick(3) : pick(40), values = count * pair.n;
+    polarfec_frames frames = {.size = sizeof frames, .soft_type = pick_choice(4)};
+    frames.packed = pick(2), frames.count_corrections = pick(2), frames.watch_sign = pick(2);
+    const bool is_short = frames.soft_type == POLARFEC_SOFT_INT16;
+    const buffer in = frames.soft_type == POLARFEC_SOFT_FLOAT ? floats(values)
+                                                              : bytes(values << is_short, -128, 256);
+    const buffer out = output(count * (frames.packed ? (pair.k + 7) / 8 : pair.k), 1);
+    const buffer llrs = rarely() ? output(values, sizeof(float)) : (buffer){0};
+    const buffer rntis = rarely() ? new_buffer(pick(4), sizeof(uint16_t), false) : (buffer){0};
+    frames.soft = in.start, frames.soft_len = in.len >> is_short;
+    frames.messages = out.start, frames.messages_len = out.len;
+    frames.soft_output = llrs.start, frames.soft_output_len = llrs.len;
+    frames.rntis = rntis.start, frames.rntis_len = rntis.len;
+    polarfec_report reports[40];
+    const polarfec_status status = polarfec_decode_frames(pair.decoder, &frames, reports, count);
+    for (size_t at = 0; status >= 0 && at < count; at++) {
+        CHECK((reports[at].status == POLARFEC_OK) == (reports[at].failure == POLARFEC_FAILURE_NONE));
+        CHECK(reports[at].corrected_bits <= pair.n && isfinite(reports[at].evidence));
+    }
+    finish_with_bits(status, frames.packed ? (buffer){0} : out);
 }
 
 static void decode_batch(coders pair) {
@@ -308,6 +332,9 @@ void run_call_sequence(const uint8_t* data, size_t len) {
             if (pick(4) == 3) { // its handles are slow to build
                 use_symbols(&run.options[slot]);
             }
+            break;
+        case 13:
+            decode_frames(pair);
             break;
         default:
             decode_one_frame(pair);

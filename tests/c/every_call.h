@@ -4,17 +4,15 @@
 
 #include "support.h"
 
-enum { CODE_KINDS = 13, DECODER_KINDS = 5, FRAMES = 67 };
+enum { CODE_KINDS = 13, DECODER_KINDS = 6, FRAMES = 67 };
 
 static const polarfec_decoder_options decoder_kinds[DECODER_KINDS] = {
     {.list_size = 1},
     {.list_size = 1, .arithmetic = POLARFEC_ARITHMETIC_MIN_SUM},
     {.list_size = 8, .input = POLARFEC_INPUT_LLR},
-    {.size = sizeof(polarfec_decoder_options),
-     .list_size = 3,
-     .input = POLARFEC_INPUT_THETA,
-     .confidence = true},
+    {.list_size = 3, .input = POLARFEC_INPUT_THETA, .extrinsic = true},
     {.list_size = 40, .adaptive = true},
+    {0},
 };
 
 static inline polarfec_status new_code_of_kind(int kind, polarfec_code** code) {
@@ -50,7 +48,9 @@ static inline polarfec_status new_code_of_kind(int kind, polarfec_code** code) {
                                      {POLARFEC_NR_UCI, 12, 208},
                                      {POLARFEC_NR_UCI, 361, 1089}};
     if (kind < (int)COUNT(plain)) {
-        return polarfec_code_new(&plain[kind], code);
+        polarfec_code_options options = plain[kind];
+        options.size = sizeof options;
+        return polarfec_code_new(&options, code);
     }
     const uint32_t* sizes = nr[kind - COUNT(plain)];
     return polarfec_code_new_nr(sizes[0], sizes[1], sizes[2], code);
@@ -64,6 +64,7 @@ typedef struct {
     int8_t *symbols, *bytes;
     float *soft, *llrs;
     polarfec_status each[FRAMES];
+    polarfec_report reports[FRAMES];
 } workbench;
 
 static inline void* shifted_buffer(const workbench* bench, size_t size) {
@@ -75,10 +76,12 @@ static inline void* shifted_buffer(const workbench* bench, size_t size) {
 // Every buffer starts `offset` bytes past an aligned address. The code is freed.
 static inline workbench new_workbench(polarfec_code* code, const polarfec_decoder_options* options,
                                       size_t offset) {
-    workbench b = {.pair = new_coders(code, options), .offset = offset};
+    polarfec_decoder_options sized = *options;
+    sized.size = sizeof sized;
+    workbench b = {.pair = new_coders(code, &sized), .offset = offset};
     const size_t n = b.pair.n, k = b.pair.k;
     // A batch takes SC side by side, and lists one by one.
-    b.frames = n <= 2048 && (options->list_size == 1 || options->adaptive) ? FRAMES : 1;
+    b.frames = n <= 2048 && (options->list_size <= 1 || options->adaptive) ? FRAMES : 1;
     b.message = shifted_buffer(&b, k);
     b.codeword = shifted_buffer(&b, n);
     b.syndrome = shifted_buffer(&b, n);
@@ -133,6 +136,16 @@ static inline void make_every_call(workbench* b) {
     GIVES(polarfec_decode_batch_u8(decoder, b->unsigned_bytes, frames * n, out, frames * k, b->each,
                                    frames),
           b->message, k);
+    const polarfec_frames all = {.size = sizeof all,
+                                 .soft = b->soft,
+                                 .soft_len = frames * n,
+                                 .messages = out,
+                                 .messages_len = frames * k,
+                                 .count_corrections = true,
+                                 .watch_sign = true};
+    GIVES(polarfec_decode_frames(decoder, &all, b->reports, frames), b->message, k);
+    CHECK(b->reports[frames - 1].failure == POLARFEC_FAILURE_NONE && b->reports[0].rnti == -1);
+    GIVES(polarfec_encode_frames(encoder, b->message, k, out, n, false, b->each, 1), b->codeword, n);
     OK(polarfec_decode_packed(decoder, b->soft, n, packed, bytes));
     GIVES(polarfec_decode_batch_packed(decoder, b->soft, frames * n, out, frames * bytes, b->each,
                                        frames),

@@ -87,15 +87,11 @@ pub fn log_likelihood(llrs: &[f32], word: &[u8]) -> f64 {
     llrs.iter().zip(word).map(|(&llr, &bit)| -f64::from(llr) * f64::from(bit)).sum()
 }
 
-/// A file of outside data, or `None` and a note if POLARFEC_DATA does not say where that is.
-pub fn outside_data(name: &str) -> Option<Vec<u8>> {
-    let Some(folder) = std::env::var_os("POLARFEC_DATA") else {
-        // Straight to the stream, since the test runner hides `eprintln!`.
-        let note = format!("left out: the test of {name}, as POLARFEC_DATA is not set\n");
-        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
-        return None;
-    };
-    Some(std::fs::read(std::path::Path::new(&folder).join(name)).expect(name))
+/// A file of outside data. A test that reads one is ignored unless it is asked for by the word `outside`,
+/// as scripts/test does when it has the folder.
+pub fn outside_data(name: &str) -> Vec<u8> {
+    let folder = std::env::var_os("POLARFEC_DATA").expect("POLARFEC_DATA names the outside data");
+    std::fs::read(std::path::Path::new(&folder).join(name)).expect(name)
 }
 
 pub fn parse_bits(text: &str) -> Vec<u8> {

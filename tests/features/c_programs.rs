@@ -102,30 +102,36 @@ fn examples_run() {
     run_all_in("examples");
 }
 
-#[test]
-fn the_broadcast_example_reads_its_own_block_and_recorded_ones() {
-    let program = compile(Path::new("examples/nr_broadcast.c"), "broadcast");
-    let file = Path::new(SCRATCH).join("soft.f32");
-    let assert_says = |soft: &[u8], cell: &str, status, expected: &str| {
-        std::fs::write(&file, soft).unwrap();
-        let output = Command::new(&program).arg(&file).arg(cell).output().unwrap();
-        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        assert!(output.status.code() == Some(status) && text.contains(expected), "{text}");
-    };
-    assert_eq!(succeed(&mut Command::new(&program)).stdout, b"MIB 0x5a6b14, frame 725\n");
-    assert_says(&[0; 4 * 864], "1", 1, "the CRC fails");
-    assert_says(&[0; 4 * 864], "1st", 2, "usage");
-    assert_says(&[0; 4 * 865], "1", 2, "usage");
+/// Runs the broadcast example on soft bits.
+#[track_caller]
+fn assert_says(program: &Path, soft: &[u8], cell: &str, status: i32, expected: &str) {
+    let file = program.with_extension("f32");
+    std::fs::write(&file, soft).unwrap();
+    let output = Command::new(program).arg(&file).arg(cell).output().unwrap();
+    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    assert!(output.status.code() == Some(status) && text.contains(expected), "{text}");
+}
 
+#[test]
+fn the_broadcast_example_reads_its_own_block() {
+    let program = &compile(Path::new("examples/nr_broadcast.c"), "broadcast");
+    assert_eq!(succeed(&mut Command::new(program)).stdout, b"MIB 0x5a6b14, frame 725\n");
+    assert_says(program, &[0; 4 * 864], "1", 1, "the CRC fails");
+    assert_says(program, &[0; 4 * 864], "1st", 2, "usage");
+    assert_says(program, &[0; 4 * 865], "1", 2, "usage");
+}
+
+#[test]
+#[ignore = "needs POLARFEC_DATA"]
+fn the_broadcast_example_reads_outside_recordings() {
+    let program = &compile(Path::new("examples/nr_broadcast.c"), "recorded");
     for (name, cell, expected) in [
         ("fdd", "500", "0x626304, frame 784"),
         ("n78", "500", "0x7af000, frame 978"),
         ("cell967", "967", "0x4b2525, frame 598"),
         ("cell309", "309", "0x2a6015, frame 340"),
     ] {
-        let name = format!("recordings/pbch_{name}_864.f32");
-        if let Some(soft) = crate::common::outside_data(&name) {
-            assert_says(&soft, cell, 0, expected);
-        }
+        let soft = crate::common::outside_data(&format!("recordings/pbch_{name}_864.f32"));
+        assert_says(program, &soft, cell, 0, expected);
     }
 }

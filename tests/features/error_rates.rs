@@ -72,16 +72,16 @@ fn any_scale_is_as_good_as_true_llrs() {
 
 #[test]
 fn theta_makes_fewer_errors_than_min_sum() {
-    let both = |code: &Code| {
+    let both = |code: &Code, size| {
         [Arithmetic::Theta, Arithmetic::MinSum].map(|arithmetic| {
-            (Decoder::builder(code).input(Input::Llr).arithmetic(arithmetic), 1.0)
+            (Decoder::builder(code).list_size(size).input(Input::Llr).arithmetic(arithmetic), 1.0)
         })
     };
     let plain = Code::builder(1024, 512).build().unwrap();
-    let [theta, min_sum] = frame_errors(both(&plain), (Noise::Awgn, 2.5), 100_000);
+    let [theta, min_sum] = frame_errors(both(&plain, 1), (Noise::Awgn, 2.5), 100_000);
     assert!(theta < min_sum && theta <= 1450 && min_sum <= 1650, "SC: {theta} {min_sum}");
 
     let checked = Code::builder(1024, 501).crc(Crc::CRC11).build().unwrap();
-    let [theta, min_sum] = frame_errors(both(&checked), (Noise::Awgn, 1.5), 6000);
+    let [theta, min_sum] = frame_errors(both(&checked, 8), (Noise::Awgn, 1.5), 6000);
     assert!(0 < theta && theta * 10 < min_sum * 9, "L = 8: {theta} {min_sum}");
 }

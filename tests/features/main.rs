@@ -9,12 +9,16 @@ mod beliefs;
 #[cfg(target_os = "linux")]
 mod c_programs;
 mod confidence;
+mod default_decoder;
 mod erasures;
 mod error_rates;
+mod frames;
 mod lists;
+mod names;
 mod nr;
 mod outside_data;
 mod recipes;
+mod scale;
 mod soft_bytes;
 mod source;
 

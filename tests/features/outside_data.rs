@@ -7,7 +7,7 @@ use crate::common::*;
 use crate::error_rates::{Noise, frame_errors};
 
 fn cases(name: &str) -> Vec<Value> {
-    let Some(text) = outside_data(name) else { return Vec::new() };
+    let text = outside_data(name);
     let cases = serde_json::Deserializer::from_slice(&text).into_iter().map(Result::unwrap);
     let cases: Vec<Value> = cases.collect();
     assert!(!cases.is_empty());
@@ -41,6 +41,7 @@ fn check_case(code: &Code, message: &[u8], case: &Value) {
 }
 
 #[test]
+#[ignore = "needs POLARFEC_DATA"]
 fn gnuradio_vectors_encode_and_decode() {
     for case in cases("gnuradio_encoder.jsonl") {
         let frozen: Vec<u32> = serde_json::from_value(case["frozen_positions"].clone()).unwrap();
@@ -52,6 +53,7 @@ fn gnuradio_vectors_encode_and_decode() {
 }
 
 #[test]
+#[ignore = "needs POLARFEC_DATA"]
 fn nr_vectors_encode_and_decode() {
     for case in cases("nr_encoder.jsonl") {
         let channel = match case["channel"].as_str().unwrap() {
@@ -65,9 +67,10 @@ fn nr_vectors_encode_and_decode() {
 }
 
 #[test]
+#[ignore = "needs POLARFEC_DATA"]
 fn recordings_give_their_mib() {
     for (cell, mib, frame_low_bits) in [("fdd", 0x62_6304, 0), ("n78", 0x7a_f000, 2)] {
-        let Some(bytes) = outside_data(&format!("recordings/pbch_{cell}_864.f32")) else { return };
+        let bytes = outside_data(&format!("recordings/pbch_{cell}_864.f32"));
         let soft: Vec<f32> = bytes.as_chunks().0.iter().map(|&at| f32::from_le_bytes(at)).collect();
         let (code, mut payload) = (Code::nr(NrChannel::Bch, 32, 864).unwrap(), [0; 32]);
         assert_eq!(Decoder::new(&code).unwrap().decode(&soft, &mut payload), Ok(Check::Passed));
@@ -78,8 +81,9 @@ fn recordings_give_their_mib() {
 
 /// The rows that reach their errors in seconds. `polarfec compare` runs them all.
 #[test]
+#[ignore = "needs POLARFEC_DATA"]
 fn error_rates_are_no_worse_than_published() {
-    let Some(table) = outside_data("published_fer.csv") else { return };
+    let table = outside_data("published_fer.csv");
     let mut checked = 0;
     for row in str::from_utf8(&table).unwrap().lines().filter(|row| row.starts_with("awgn")) {
         let cells: Vec<&str> = row.split(',').collect();

@@ -76,10 +76,7 @@ impl SideBySide {
             } else {
                 return 0;
             }
-            for lane in 0..count {
-                self.unfit |=
-                    u64::from(soft.part(lane * code.n(), code.n()).is_hard_bits()) << lane;
-            }
+            self.unfit |= soft.frames_of_hard_bits(code.n(), count);
             count
         })
     }
@@ -207,7 +204,8 @@ impl SideBySide {
                 continue;
             }
             let mut is_fit = false;
-            if let Some(bytes) = soft.part(lane * n, n).rounded::<V>(code, self.rounded.view_mut()) {
+            if let Some(bytes) = soft.part(lane * n, n).rounded::<V>(code, self.rounded.view_mut())
+            {
                 let known = loader.load_bytes(code, bytes, offset, copy, room);
                 is_fit = known >= least && (soft.bytes().is_some() || is_fine_enough(code, known));
             }

@@ -1,4 +1,10 @@
-//! The erasure channel, where a symbol is either right or missing.
+//! The erasure channel, where a symbol is either right or missing. This is SC on two bit planes:
+//!
+//! ```text
+//! left:   known = known(a) and known(b);  value = a xor b
+//! right:  known = known(a) or known(b);   value = b if that is known, else a xor left
+//! a free bit that is not known fails the frame
+//! ```
 
 mod tree;
 

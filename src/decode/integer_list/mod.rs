@@ -1,4 +1,10 @@
-//! A list of up to eight for bytes, by min-sum on integers of 16 bits.
+//! A list of up to eight for bytes, by min-sum on integers of 16 bits (fixed-point SCL):
+//!
+//! ```text
+//! a row: one position of each of the 8 paths
+//! walk as in `list/`, following origins by a shuffle of bytes
+//! a fork: sort 8 penalties (path metrics) with their 8 alternatives, and keep the least
+//! ```
 //!
 //! Its paths fill only sixteen bytes, within which every CPU shuffles fastest. A wider vector holds a
 //! second frame. It leaves its paths to `list/`, from where they are checked and read like any others.

@@ -3,15 +3,13 @@
 //! The list walks on vectors `V`, and these steps run on the CPU's widest, `W`, which may hold the rows
 //! of two positions. Each also makes the left child of the node that it fills, while that is at hand.
 
-use std::array::from_fn;
-
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::lanes::{Fixed, Lanes};
-use super::tree::WORD;
+use super::fixed::Fixed;
+use super::lanes::{Lanes, WORD};
 use crate::BackEnd;
 use crate::decode::arithmetic::Steps;
-use crate::simd::{Vector, unrolled, vectorized};
+use crate::simd::{Vector, array, unrolled, vectorized};
 
 /// Both outcomes of each position of a word.
 pub(super) type Pairs = [[u32; 2]; WORD];
@@ -44,13 +42,10 @@ pub(super) fn go_right<V: Vector, A: Steps, const GROUPS: usize>(
 ) {
     widest!(back_end, |W| {
         let (beliefs, words) = (cast_slice::<V, W>(beliefs), decisions.len() / GROUPS);
-        let origins: [W; GROUPS] = from_fn(
-            #[inline(always)]
-            |v| match per_vector::<V, W>() {
-                1 => repeated(&origins[v]),
-                _ => repeated::<V, W>(&origins[v]) & W::splat(7) | W::indices() & W::splat(8),
-            },
-        );
+        let origins = array!([W; GROUPS], |v| match per_vector::<V, W>() {
+            1 => repeated(&origins[v]),
+            _ => repeated::<V, W>(&origins[v]) & W::splat(7) | W::indices() & W::splat(8),
+        });
         fill::<V, W, A, GROUPS, _>(
             words,
             child,
@@ -145,10 +140,7 @@ impl<W: Vector, const GROUPS: usize> Backwards<W, GROUPS> {
     fn of<V: Vector>(decisions: &[V], word: usize) -> Self {
         let row = &decisions[word * GROUPS..][..GROUPS];
         let to_sign = W::from_fn(|lane| (per_vector::<V, W>() - 1 - lane / V::LANES) as u32);
-        Self(from_fn(
-            #[inline(always)]
-            |v| repeated::<V, W>(&row[v]).shl_each(to_sign),
-        ))
+        Self(array!([W; GROUPS], |v| repeated::<V, W>(&row[v]).shl_each(to_sign)))
     }
 
     /// Those of the next vector, at the signs.
@@ -200,7 +192,7 @@ pub(super) fn fill<
             unrolled!(for step in 0..4, {
                 let i = 4 * four + 3 - step;
                 make(i, &mut row);
-                let later: [W; GROUPS] = from_fn(#[inline(always)] |v| own[v][half * len..][..len][i]);
+                let later = array!([W; GROUPS], |v| own[v][half * len..][..len][i]);
                 for v in 0..GROUPS {
                     own[v][..len][i] = row[v];
                     left[v][..len][i] = A::left(row[v], later[v]);
@@ -214,7 +206,7 @@ pub(super) fn fill<
 #[inline(always)]
 fn groups<W, const GROUPS: usize>(mut node: &mut [W], start: usize) -> [&mut [W]; GROUPS] {
     let len = node.len() / GROUPS;
-    from_fn(
+    std::array::from_fn(
         #[inline(always)]
         |_| &mut node.split_off_mut(..len).unwrap_or_default()[start..],
     )

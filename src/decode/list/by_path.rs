@@ -4,7 +4,7 @@
 
 use bytemuck::cast_slice;
 
-use super::tree::WORD;
+use super::lanes::WORD;
 use crate::decode::arithmetic::Steps;
 use crate::simd::{Vector, compiled, spread};
 

@@ -7,10 +7,10 @@
 //! Doubts and their costs stay in the lanes of the beliefs, so that no fork waits for them.
 
 use super::doubts::{Likeliest, next_weakest};
-use super::fork::{self, Fork, ORIGIN, POSITION};
-use super::lanes::{Lanes, group, row};
+use super::fork::{self, ORIGIN, POSITION};
+use super::lanes::{Fork, Lanes, WORD, group, row};
 use super::tally::{other_even_words, other_free_words};
-use super::tree::{WORD, Walk};
+use super::tree::Walk;
 use super::weights::charge;
 use crate::decode::arithmetic::Weights;
 use crate::simd::{SIGN, Vector};

@@ -4,11 +4,27 @@
 //! *group*. A small node holds the beliefs of its first group, one vector for each position, then
 //! those of the next group.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::DerefMut;
 
-use super::fork::{Fork, Sorted, places};
-use super::tree::WORD;
+use crate::decode::arithmetic::Weights;
 use crate::simd::Vector;
+
+/// The number of decisions in a lane.
+pub(super) const WORD: usize = 32;
+
+/// The most vectors in a row that has code of its own, and stays in registers.
+pub(super) const fn most_fixed<V: Vector>() -> usize {
+    match V::LANES {
+        _ if !V::PERMUTES => 0,
+        4 => 2,
+        _ => 4,
+    }
+}
+
+/// Whether short lists are used enough to be worth more code, and the time to compile it.
+pub(super) const fn is_unrolled<V: Vector, A: Weights>() -> bool {
+    A::IS_UNROLLED && V::LANES > 4
+}
 
 /// `row!(lanes, |v| vector)` is the row that has `vector` for each group `v`.
 macro_rules! row {
@@ -60,6 +76,21 @@ pub(super) fn group<V>(beliefs: &[V], size: usize, v: usize) -> &[V] {
 #[inline(always)]
 pub(super) fn own_lanes<V: Vector>(v: usize) -> V {
     V::indices() | V::splat((v * V::LANES) as u32)
+}
+
+/// How the paths moved when the list forked.
+pub(super) trait Fork<V: Vector> {
+    /// Lanes that add up to how much heavier the list has become, with `weights` as floats.
+    fn gain(&self, weights: &[V], unused: &[V]) -> V;
+
+    /// Gives each survivor its parent's trail (see `fork/`), with the sign flipped if it is an alternative.
+    fn carry_trails(&self, trails: &mut [V]);
+
+    /// The same for trails and decisions. An alternative flips the bit that its trail names.
+    fn carry_guesses(&self, trails: &mut [V], decisions: &mut [V]);
+
+    /// Gives each survivor that may fork again its origin's cost, for even or for odd parity.
+    fn pick_costs(&self, by_parity: [&[V]; 2], trails: &[V], costs: &mut [V]);
 }
 
 pub(super) trait Lanes<V: Vector>: Copy {
@@ -155,68 +186,5 @@ pub(super) trait Lanes<V: Vector>: Copy {
             let moved = self.follow(row, origins);
             row.copy_from_slice(&moved);
         }
-    }
-}
-
-/// A short list, whose rows are values.
-#[derive(Clone, Copy)]
-pub(super) struct Fixed<const VECTORS: usize, const IS_PLAIN: bool = false>;
-
-pub(super) struct FixedRow<V, const VECTORS: usize>([V; VECTORS]);
-
-impl<V: Vector, const VECTORS: usize, const IS_PLAIN: bool> Lanes<V> for Fixed<VECTORS, IS_PLAIN> {
-    type Row = FixedRow<V, VECTORS>;
-    type Fork = Sorted<V, Self>;
-    const FIXED: Option<usize> = Some(VECTORS);
-    const IS_PLAIN: bool = IS_PLAIN;
-
-    #[inline(always)]
-    fn vectors(self) -> usize {
-        VECTORS
-    }
-
-    #[inline(always)]
-    fn blank(self) -> Self::Row {
-        FixedRow([V::zeroed(); VECTORS])
-    }
-
-    #[inline(always)]
-    fn pick_strided(self, vectors: &[V], stride: usize, indices: V) -> V {
-        let first = vectors[0].loaded();
-        if const { VECTORS == 1 } {
-            return first.permute(indices);
-        }
-        let low = first.permute_pair(vectors[stride].loaded(), indices);
-        if const { VECTORS == 2 } {
-            return low;
-        }
-        let high = vectors[2 * stride].loaded().permute_pair(vectors[3 * stride].loaded(), indices);
-        (indices << (30 - V::LANES.ilog2() as usize)).select(high, low)
-    }
-
-    #[inline(always)]
-    fn places(self) -> Self::Row {
-        row!(self, |v| places(VECTORS, v))
-    }
-
-    #[inline(always)]
-    fn fork(self, weights: &mut [V], alternatives: &mut [V], unused: &[V]) -> Self::Fork {
-        Sorted::new::<VECTORS>(self, weights, alternatives, unused)
-    }
-}
-
-impl<V, const VECTORS: usize> Deref for FixedRow<V, VECTORS> {
-    type Target = [V];
-
-    #[inline(always)]
-    fn deref(&self) -> &[V] {
-        &self.0
-    }
-}
-
-impl<V, const VECTORS: usize> DerefMut for FixedRow<V, VECTORS> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [V] {
-        &mut self.0
     }
 }

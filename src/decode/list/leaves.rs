@@ -1,7 +1,6 @@
 //! Nodes that a list decodes in one step. Each keeps exactly the heaviest of all its words.
 
-use super::fork::Fork;
-use super::lanes::{Lanes, joined, row};
+use super::lanes::{Fork, Lanes, joined, row};
 use super::tree::Walk;
 use crate::bits::low_bits;
 use crate::decode::arithmetic::Weights;

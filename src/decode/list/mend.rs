@@ -3,9 +3,8 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::lanes::{Lanes, own_lanes};
+use super::lanes::{Lanes, WORD, own_lanes};
 use super::roll::roll;
-use super::tree::WORD;
 use crate::decode::arithmetic::Steps;
 use crate::simd::{Vector, compiled};
 

@@ -1,10 +1,22 @@
-//! List decoding. `tree.rs` walks through the idea.
+//! Successive-cancellation list decoding (SCL; with the CRC, CA-SCL), with whole leaves as in Fast-SSCL:
+//!
+//! ```text
+//! walk(node, beliefs of each path) → decisions, origins:
+//!     a leaf: charge each path for its likeliest word, then fork on the weakest bits, keeping the L heaviest
+//!     else:   left,  first  = walk(left child,  a·b)
+//!             right, second = walk(right child, (b ± a)/(1 ± a·b), read through first)
+//!             return (left through second xor right, right), first through second
+//! ```
+//!
+//! A *weight* is the path metric, as a probability. *Origins* do the work of Tal and Vardy's lazy copy.
+//! `tree.rs` has the layouts.
 
 mod by_lane;
 mod by_path;
 mod cases;
 mod doubts;
 mod feedback;
+mod fixed;
 mod fork;
 mod guess;
 mod lanes;
@@ -19,19 +31,20 @@ mod trunk;
 mod weights;
 mod word;
 
-use bytemuck::cast_slice;
+use bytemuck::{cast_slice, cast_slice_mut};
+use fixed::Fixed;
 pub(super) use fork::sort_eight;
 pub(super) use lanes::joined;
-use lanes::{Fixed, Lanes};
-pub(super) use pause::Leader;
+use lanes::{Lanes, WORD, is_unrolled, most_fixed};
 use pause::Memory;
 use pool::{Long, Pool};
 use tally::Tally;
-use tree::{WORD, Walk};
+pub(super) use tree::Job;
+use tree::Walk;
 pub(super) use word::{Sixteen, Size};
 
 use super::arithmetic::Weights;
-use super::plan::{MIN_LEN, Plan};
+use super::plan::{DEEPEST_TAIL, MIN_LEN, Plan};
 use super::sieve::Sieve;
 use crate::bits::Bits;
 use crate::simd::{Buffer, Vector, vectorized};
@@ -53,34 +66,6 @@ pub(super) struct List {
     /// marks the paths which fail the CRC, if it `is_sifted`.
     saved: Buffer,
     is_sifted: bool,
-}
-
-/// What to do with a frame.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Job {
-    pub(super) list_size: usize,
-    /// Whether the signs of its beliefs are a codeword.
-    pub(super) is_flawless: bool,
-    /// Whether to add up the paths that are dropped. Only on θ.
-    pub(super) is_tallied: bool,
-    /// The depth of the tail to start at, or 0 for the root, and of the one to pause before. The
-    /// list must be full there, and have no tally or feedback.
-    pub(super) from: usize,
-    pub(super) to: Option<usize>,
-}
-
-/// The most vectors in a row that has code of its own, and stays in registers.
-const fn most_fixed<V: Vector>() -> usize {
-    match V::LANES {
-        _ if !V::PERMUTES => 0,
-        4 => 2,
-        _ => 4,
-    }
-}
-
-/// Whether short lists are used enough to be worth more code, and the time to compile it.
-const fn is_unrolled<V: Vector, A: Weights>() -> bool {
-    A::IS_UNROLLED && V::LANES > 4
 }
 
 impl List {
@@ -232,5 +217,45 @@ impl List {
     pub(super) fn codeword(&self, rank: usize, codeword: &mut Bits) {
         let lane = self.ranking[rank] as u32 as usize;
         codeword.read_column(self.decisions.view(), self.row_len, lane);
+    }
+}
+
+/// The heaviest path of a list that has paused.
+pub(super) struct Leader<'a, V> {
+    /// The weight of the next path, as a share of its own.
+    pub(super) runner_up: f32,
+    /// Memory that the list does not need to go on: three floats for each position of the tail, and
+    /// at least half a frame.
+    pub(super) room: &'a mut [V],
+}
+
+impl List {
+    /// In a pause on θ. `decisions` starts with the leader's words of the nodes that are done.
+    #[inline(always)]
+    pub(super) fn leader<V: Vector>(
+        &mut self,
+        depth: usize,
+        decisions: &mut Bits,
+    ) -> Leader<'_, V> {
+        let (weights, origins) =
+            self.saved.view::<u32>()[..2 * self.row_len].split_at(self.row_len);
+        let (mut first, mut second) = (0, 0);
+        for (lane, &weight) in (0..).zip(weights) {
+            let path = u64::from(weight) << 32 | lane;
+            (first, second) = (first.max(path), second.max(first.min(path)));
+        }
+        let (lane, quarter) = (first as u32 as usize, decisions.len() / 4);
+        // Before the last eighth, the earlier nodes have not followed the paths through node 14.
+        let origin = if depth == DEEPEST_TAIL { origins[lane] as usize } else { lane };
+        decisions.read_column(self.decisions.view(), self.row_len, origin);
+        let mut room = self.beliefs.view_mut::<V>();
+        if depth == DEEPEST_TAIL {
+            let rows = self.decisions.view::<u32>().chunks_exact(self.row_len);
+            let words = cast_slice_mut(decisions.words_mut()).iter_mut().zip(rows);
+            words.skip(3 * quarter / WORD).for_each(|(word, row)| *word = row[lane]);
+            room = &mut room[quarter / V::LANES * self.row_len..];
+        }
+        let weight = |path: u64| f32::from_bits((path >> 32) as u32);
+        Leader { runner_up: weight(second) / weight(first), room }
     }
 }

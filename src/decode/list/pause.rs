@@ -1,13 +1,10 @@
 //! A walk that stops before a tail of the frame, and can go on later. The nodes above the tail have not
 //! joined their children's decisions yet.
 
-use bytemuck::cast_slice_mut;
-
+use super::by_path;
 use super::lanes::Lanes;
-use super::tree::{WORD, Walk};
+use super::tree::Walk;
 use super::trunk::Outcomes;
-use super::{List, by_path};
-use crate::bits::Bits;
 use crate::decode::arithmetic::Weights;
 use crate::decode::plan::DEEPEST_TAIL;
 use crate::simd::Vector;
@@ -20,46 +17,6 @@ pub(super) struct Memory<'a, V> {
     pub(super) decisions: &'a mut [V],
     /// Those of node 14.
     pub(super) origins: &'a mut [V],
-}
-
-/// The heaviest path of a list that has paused.
-pub(in crate::decode) struct Leader<'a, V> {
-    /// The weight of the next path, as a share of its own.
-    pub(in crate::decode) runner_up: f32,
-    /// Memory that the list does not need to go on: three floats for each position of the tail, and
-    /// at least half a frame.
-    pub(in crate::decode) room: &'a mut [V],
-}
-
-impl List {
-    /// In a pause on θ. `decisions` starts with the leader's words of the nodes that are done.
-    #[inline(always)]
-    pub(in crate::decode) fn leader<V: Vector>(
-        &mut self,
-        depth: usize,
-        decisions: &mut Bits,
-    ) -> Leader<'_, V> {
-        let (weights, origins) =
-            self.saved.view::<u32>()[..2 * self.row_len].split_at(self.row_len);
-        let (mut first, mut second) = (0, 0);
-        for (lane, &weight) in (0..).zip(weights) {
-            let path = u64::from(weight) << 32 | lane;
-            (first, second) = (first.max(path), second.max(first.min(path)));
-        }
-        let (lane, quarter) = (first as u32 as usize, decisions.len() / 4);
-        // Before the last eighth, the earlier nodes have not followed the paths through node 14.
-        let origin = if depth == DEEPEST_TAIL { origins[lane] as usize } else { lane };
-        decisions.read_column(self.decisions.view(), self.row_len, origin);
-        let mut room = self.beliefs.view_mut::<V>();
-        if depth == DEEPEST_TAIL {
-            let rows = self.decisions.view::<u32>().chunks_exact(self.row_len);
-            let words = cast_slice_mut(decisions.words_mut()).iter_mut().zip(rows);
-            words.skip(3 * quarter / WORD).for_each(|(word, row)| *word = row[lane]);
-            room = &mut room[quarter / V::LANES * self.row_len..];
-        }
-        let weight = |path: u64| f32::from_bits((path >> 32) as u32);
-        Leader { runner_up: weight(second) / weight(first), room }
-    }
 }
 
 impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {

@@ -10,16 +10,27 @@
 
 use std::marker::PhantomData;
 
-use super::lanes::{Lanes, row};
+use super::lanes::{Lanes, WORD, row};
 use super::tally::Tally;
-use super::{Job, by_lane, by_path};
+use super::{by_lane, by_path};
 use crate::BackEnd;
 use crate::decode::arithmetic::Weights;
 use crate::decode::plan::{Feedback, Kind, Plan};
 use crate::simd::{Vector, compiled};
 
-/// The number of decisions in a lane.
-pub(super) const WORD: usize = 32;
+/// What to do with a frame.
+#[derive(Clone, Copy, Default)]
+pub(in crate::decode) struct Job {
+    pub(in crate::decode) list_size: usize,
+    /// Whether the signs of its beliefs are a codeword.
+    pub(in crate::decode) is_flawless: bool,
+    /// Whether to add up the paths that are dropped. Only on θ.
+    pub(in crate::decode) is_tallied: bool,
+    /// The depth of the tail to start at, or 0 for the root, and of the one to pause before. The
+    /// list must be full there, and have no tally or feedback.
+    pub(in crate::decode) from: usize,
+    pub(in crate::decode) to: Option<usize>,
+}
 
 pub(super) struct Walk<'a, V: Vector, L: Lanes<V>, A> {
     pub(super) lanes: L,

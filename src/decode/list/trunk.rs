@@ -6,8 +6,8 @@
 
 use bytemuck::cast_slice;
 
-use super::lanes::Lanes;
-use super::tree::{WORD, Walk};
+use super::lanes::{Lanes, WORD};
+use super::tree::Walk;
 use super::{by_lane, by_path, cases};
 use crate::decode::arithmetic::{Steps, Weights};
 use crate::decode::plan::{Kind, MIN_LEN};

@@ -1,8 +1,8 @@
 //! What leaves do to the weights of the paths: charge them, keep the heaviest, and rescale them.
 
 use super::fork;
-use super::lanes::{Lanes, joined, row};
-use super::tree::{WORD, Walk};
+use super::lanes::{Lanes, WORD, joined, row};
+use super::tree::Walk;
 use crate::decode::arithmetic::Weights;
 use crate::simd::{Vector, compiled};
 

@@ -5,9 +5,9 @@
 
 use std::marker::PhantomData;
 
-use super::lanes::{Lanes, row};
-use super::tree::{WORD, Walk};
-use super::{is_unrolled, mend};
+use super::lanes::{Lanes, WORD, is_unrolled, row};
+use super::mend;
+use super::tree::Walk;
 use crate::decode::arithmetic::Weights;
 use crate::simd::{Vector, compiled};
 

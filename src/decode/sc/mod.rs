@@ -1,7 +1,15 @@
-//! Successive cancellation.
+//! Successive cancellation (SC), with whole leaves as in Fast-SSC:
 //!
-//! The lanes hold either neighbouring positions of one frame, or one position of many frames. Above
-//! a single vector the two are the same.
+//! ```text
+//! walk(node, a, b) → decisions:
+//!     frozen (Rate-0): zeros.  free (Rate-1): the signs.  repetition (REP), even parity (SPC): in one step
+//!     else: left  = walk(left child,  f(a, b))
+//!           right = walk(right child, g(a, b, left))
+//!           return (left xor right, right)
+//! ```
+//!
+//! The lanes hold either neighbouring positions of one frame (intra-frame vectorisation), or one
+//! position of many frames (inter-frame). Above a single vector the two are the same.
 //!
 //! A node whose signs are already a codeword is *settled*: SC would end at that word, so the walk
 //! does not enter it. The test is a branch, which the CPU does not wait for.

@@ -42,7 +42,8 @@ pub(in crate::decode) fn log_masses<V: Vector>(
             let (a, b) = (a[i] ^ spread::<V>(of_a, i).sign(), b[i] ^ spread::<V>(of_b, i).sign());
             let (product, over_one) = (a * b, V::float(1.0 + f32::EPSILON));
             let above = [one - product, (one - a) * (one - b)];
-            let [of_xor, of_both] = quotients(above, [over_one + product, (over_one + a) * (over_one + b)]);
+            let [of_xor, of_both] =
+                quotients(above, [over_one + product, (over_one + a) * (over_one + b)]);
             (left[i], right[i]) = (of_xor, of_both.min(V::float(LONGEST_ODDS)));
         }
     }

@@ -42,9 +42,16 @@ impl<'a> Bytes<'a> {
     /// Points `rows` to its first frames, which are signed and fill whole vectors. Returns a bit for
     /// each that needs no halving, and has at `least` so many values that say anything.
     #[inline(always)]
-    pub(in crate::decode) fn lend<V: Vector>(self, code: &Code, least: usize, rows: &mut [&'a [i8]]) -> u64 {
+    pub(in crate::decode) fn lend<V: Vector>(
+        self,
+        code: &Code,
+        least: usize,
+        rows: &mut [&'a [i8]],
+    ) -> u64 {
         let (largest_mean, mut lent) = (largest_mean(code), 0);
-        for (lane, (row, frame)) in rows.iter_mut().zip(self.values.chunks_exact(code.n())).enumerate() {
+        for (lane, (row, frame)) in
+            rows.iter_mut().zip(self.values.chunks_exact(code.n())).enumerate()
+        {
             let (mut level, pairs) = (Level::<V>::new(), frame.chunks_exact(2 * size_of::<V>()));
             if const { size_of::<V>() == MIN_LEN } && !pairs.remainder().is_empty() {
                 level.add(V::load(frame), V::zeroed());

@@ -198,7 +198,8 @@ impl Loader {
         if least.is_nan() {
             Frame::HasNan
         } else if !is_checked && (least >= 1.0 || self.for_faint_frames().is_none())
-            || with_known(least as u32) == Frame::Usable {
+            || with_known(least as u32) == Frame::Usable
+        {
             Frame::Usable
         } else {
             with_known(count())

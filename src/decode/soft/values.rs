@@ -150,7 +150,10 @@ impl<'a> Soft<'a> {
             let is_bit = |value: &T| *value == bits[0] || *value == bits[1];
             // Two values, since one of small bytes is 0 or 1 too often for the CPU to guess.
             let may_be = values.first().is_some_and(is_bit) & values.last().is_some_and(is_bit);
-            may_be && values.iter().all(is_bit) && values.contains(&bits[0]) && values.contains(&bits[1])
+            may_be
+                && values.iter().all(is_bit)
+                && values.contains(&bits[0])
+                && values.contains(&bits[1])
         }
         match self {
             Self::Floats(values) => holds_just(values, [0.0, 1.0].map(f32::to_ne_bytes)),
@@ -173,7 +176,9 @@ impl<'a> Soft<'a> {
         match self {
             Self::Floats(values) => look!(values, Soft::Floats),
             Self::Shorts(values) => look!(values, Soft::Shorts),
-            Self::Bytes(bytes) => look!(bytes.values, |values| Soft::Bytes(Bytes { values, ..bytes })),
+            Self::Bytes(bytes) => {
+                look!(bytes.values, |values| Soft::Bytes(Bytes { values, ..bytes }))
+            }
         }
         frames
     }

@@ -119,7 +119,7 @@ fn any_scale_is_as_good_as_true_llrs_under_every_rate_matching() {
     let shortened = [(Dci, 40, 108, 3.5), (Uci, 140, 270, 1.9), (Uci, 601, 1201, 1.9)];
     for (channel, a, e, ebn0_db) in repeated.into_iter().chain(punctured).chain(shortened) {
         let code = Code::nr(channel, a, e).unwrap();
-        let decoder = |input| Decoder::builder(&code).input(input).build().unwrap();
+        let decoder = |input| Decoder::builder(&code).list_size(8).input(input).build().unwrap();
         let [exact, scaled] = frame_errors([Input::Llr, Input::Soft].map(decoder), ebn0_db, 4000);
         println!("{channel:?} ({a}, {e}): {exact} errors with true LLRs, {scaled} without");
         assert!((100.0..1000.0).contains(&exact) && scaled < 1.1 * exact);
@@ -153,7 +153,8 @@ fn noise_passes_as_often_as_the_crc_allows() {
     let random = &mut seeded(5);
     let mut measure =
         |what, (channel, a, e), expected: f64, test: &dyn Fn(&mut Decoder, &[f32]) -> bool| {
-            let mut decoder = Decoder::new(&Code::nr(channel, a, e).unwrap()).unwrap();
+            let code = Code::nr(channel, a, e).unwrap();
+            let mut decoder = Decoder::builder(&code).list_size(8).build().unwrap();
             let frames = (200.0 / expected).max(20000.0) as usize;
             let mut noise = || {
                 let signs = random_bits(random, e);
@@ -343,4 +344,14 @@ fn broadcast_fields_out_of_range_are_refused() {
     assert_refused(NrBroadcast { k_ssb_high_bit: true, ..zeros }.to_payload(0, 64), "k_ssb");
     assert_refused(NrBroadcast::from_payload(&[0; 24], 0, 4), "payload has 24");
     assert_refused(NrBroadcast::from_payload(&[2; 32], 0, 4), "payload[0] is 2");
+}
+
+/// robmaunder/polar-3gpp-matlab loses one frame in 1000 here, with a list of 8.
+#[test]
+fn the_padding_of_a_short_dci_is_known() {
+    let code = Code::nr(Dci, 8, 108).unwrap();
+    let [errors] =
+        frame_errors([Decoder::builder(&code).list_size(8).build().unwrap()], 8.48, 100_000);
+    println!("{errors} of 100000");
+    assert!((50.0..125.0).contains(&errors), "{errors}");
 }

@@ -8,8 +8,8 @@ use std::ops::DerefMut;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{Fork, ORIGIN, POSITION};
-use crate::decode::list::lanes::Lanes;
+use super::{ORIGIN, POSITION};
+use crate::decode::list::lanes::{Fork, Lanes};
 use crate::decode::list::roll::{Roll, roll};
 use crate::simd::{SIGN, Vector};
 

@@ -9,21 +9,6 @@ pub(super) use sort::{KEY, Sorted, places};
 
 use crate::simd::Vector;
 
-/// How the paths moved when the list forked.
-pub(super) trait Fork<V: Vector> {
-    /// Lanes that add up to how much heavier the list has become, with `weights` as floats.
-    fn gain(&self, weights: &[V], unused: &[V]) -> V;
-
-    /// Gives each survivor its parent's *trail*, with the sign flipped if it is an alternative.
-    fn carry_trails(&self, trails: &mut [V]);
-
-    /// The same for trails and decisions. An alternative flips the bit that its trail names.
-    fn carry_guesses(&self, trails: &mut [V], decisions: &mut [V]);
-
-    /// Gives each survivor that may fork again its origin's cost, for even or for odd parity.
-    fn pick_costs(&self, by_parity: [&[V]; 2], trails: &[V], costs: &mut [V]);
-}
-
 /// A *trail* is what a path knows of itself within a leaf: its origin in these bits, then the position
 /// that it may flip next, and at the sign whether its bits so far have odd parity.
 pub(super) const ORIGIN: u32 = (1 << POSITION) - 1;

@@ -1,7 +1,7 @@
 //! The fork of a short list: a sorting network, with no branch.
 
-use super::{Fork, POSITION};
-use crate::decode::list::lanes::{Lanes, row};
+use super::POSITION;
+use crate::decode::list::lanes::{Fork, Lanes, row};
 use crate::simd::{SIGN, Vector, unrolled};
 
 /// The bits of a weight that every fork keeps. The others may make way for a lane.
