@@ -6,18 +6,20 @@ if(NOT POLARFEC_CARGO)
 endif()
 
 set(POLARFEC_CARGO_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Cargo's target directory")
-set(POLARFEC_RUST_TARGET "" CACHE STRING "Rust's name for the target, when cross-compiling")
+set(POLARFEC_RUST_TARGET "$ENV{CARGO_BUILD_TARGET}" CACHE STRING "Rust's name for the target, when cross-compiling")
 option(POLARFEC_TEST_PROFILE "Share the build of `cargo test --workspace`, which checks for overflow" OFF)
 
 # The kernels are most of the build, so all that is wanted shares one set of features.
-set(cargo_options --locked --target-dir "${POLARFEC_CARGO_DIR}")
+set(cargo_options --lib --locked --target-dir "${POLARFEC_CARGO_DIR}")
 if(POLARFEC_TEST_PROFILE)
   list(APPEND cargo_options --workspace --bins --tests)
   set(profile_dir debug)
 else()
   list(APPEND cargo_options --release)
   set(profile_dir release)
-  if(NOT POLARFEC_COMMAND)
+  if(POLARFEC_COMMAND)
+    list(APPEND cargo_options --bins)
+  else()
     list(APPEND cargo_options --no-default-features --features radio)
   endif()
 endif()
@@ -42,18 +44,10 @@ else()
 endif()
 file(MAKE_DIRECTORY "${library_dir}")
 
-# The command only reads flags and files, and waits for the library: optimising it fully would add a
-# third to the build.
-if(POLARFEC_COMMAND AND NOT POLARFEC_TEST_PROFILE)
-  set(build_command COMMAND "${POLARFEC_CARGO}" rustc --bin polarfec ${cargo_options} --
-    -C opt-level=1 -C lto=off)
-endif()
-
 # Always run: cargo knows what is stale. The copy changes only when the library does.
 add_custom_target(polarfec_cargo ALL
-  ${build_command}
-  COMMAND "${POLARFEC_CARGO}" build --lib ${cargo_options}
-  COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${cargo_output}/${static_name}" "${static_library}"
+  COMMAND "${CMAKE_COMMAND}" "-DCARGO=${POLARFEC_CARGO}" "-DOPTIONS=${cargo_options}"
+    "-DLIBRARY=${static_name}" "-DINTO=${PROJECT_BINARY_DIR}" -P cmake/RunCargo.cmake
   BYPRODUCTS "${static_library}"
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   USES_TERMINAL VERBATIM)

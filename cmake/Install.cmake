@@ -7,8 +7,9 @@ install(TARGETS polarfec_shared polarfec_static EXPORT polarfec
 install(FILES "${static_library}" TYPE LIB)
 install(DIRECTORY include/ TYPE INCLUDE)
 install(FILES LICENSE-APACHE LICENSE-MIT DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/polarfec")
+install(DIRECTORY "${PROJECT_BINARY_DIR}/licences" DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/polarfec")
 if(POLARFEC_COMMAND)
-  install(PROGRAMS "${cargo_output}/polarfec${CMAKE_EXECUTABLE_SUFFIX}" TYPE BIN)
+  install(PROGRAMS "${PROJECT_BINARY_DIR}/bin/polarfec${CMAKE_EXECUTABLE_SUFFIX}" TYPE BIN)
 endif()
 
 file(RELATIVE_PATH include_from_lib "${CMAKE_INSTALL_FULL_LIBDIR}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
