@@ -1,6 +1,9 @@
 //! Channels from bits to true LLRs, and from symbols to symbols.
 
+use std::f64::consts::LN_2;
+
 use super::noise::Random;
+use crate::{ChannelModel, Modulation};
 
 /// A model of a channel.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,12 +25,27 @@ impl ChannelKind {
         matches!(self, Self::Awgn | Self::Rayleigh)
     }
 
+    /// The model that a design has of it. None knows fading.
+    pub fn model(self) -> Option<ChannelModel> {
+        ChannelModel::ALL.iter().copied().find(|&model| self == model.into())
+    }
+
     /// The points that can be simulated.
     pub fn range(self) -> std::ops::RangeInclusive<f64> {
         match self {
             Self::Awgn | Self::Rayleigh => -50.0..=100.0,
             Self::Bsc => 0.0..=0.5,
             Self::Bec => 0.0..=1.0,
+        }
+    }
+}
+
+impl From<ChannelModel> for ChannelKind {
+    fn from(model: ChannelModel) -> Self {
+        match model {
+            ChannelModel::Awgn => Self::Awgn,
+            ChannelModel::Bsc => Self::Bsc,
+            ChannelModel::Bec => Self::Bec,
         }
     }
 }
@@ -45,6 +63,34 @@ impl Channel {
     /// White Gaussian noise, at an Eb/N0 in dB for each payload bit.
     pub fn awgn(ebn0_db: f64) -> Self {
         Self { kind: ChannelKind::Awgn, point: ebn0_db }
+    }
+
+    /// The Eb/N0 at which BPSK tells as much of each bit as `modulation` does in this white noise, for
+    /// a code of this rate. That is the point to design for, since every design is for BPSK.
+    pub fn as_bpsk(self, modulation: &Modulation, rate: f64) -> f64 {
+        let (points, bits) = (modulation.points(), modulation.bits_per_symbol());
+        let gain = (rate * bits as f64 * libm::exp10(self.point / 10.0)).sqrt();
+        // The noise has a power of 1, and is summed over a grid.
+        let grid = || (-4..=4).map(|step| 0.7 * f64::from(step));
+        let (mut doubt, mut total) = (0.0, 0.0);
+        for (label, sent) in points.iter().enumerate() {
+            for noise in grid().flat_map(|i| grid().map(move |q| [i, q])) {
+                let likelihood = |point: &[f32; 2]| {
+                    let [i, q] =
+                        [0, 1].map(|at| gain * f64::from(sent[at] - point[at]) + noise[at]);
+                    libm::exp(-i * i - q * q)
+                };
+                let all: Vec<f64> = points.iter().map(likelihood).collect();
+                let sum = |mask| {
+                    (0..all.len()).filter(|x| (x ^ label) & mask == 0).map(|x| all[x]).sum::<f64>()
+                };
+                doubt += all[label]
+                    * (0..bits).map(|bit| libm::log(sum(0) / sum(1 << bit))).sum::<f64>();
+                total += all[label] * bits as f64 * LN_2;
+            }
+        }
+        let point = 10.0 * libm::log10(crate::design::threshold_snr(1.0 - doubt / total) / rate);
+        (point.clamp(-50.0, 50.0) * 100.0).round() / 100.0
     }
 
     /// The mean of the LLR at unit gain, for a code of this rate: 4·Es/N0.

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{ArithmeticKind, Channel, ReceiverOptions};
-use crate::{Code, Error, Modulation};
+use super::{Channel, ChannelKind, Decoding, ReceiverOptions};
+use crate::{Arithmetic, Code, Error, Input, Modulation};
 
 /// What a code is used for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -85,7 +85,8 @@ pub struct Experiment {
     pub modulation: Option<Modulation>,
     /// Whether to find the [predicted error rate](super::Tally::predicted_fer), where that can be.
     pub predicts: bool,
-    /// Whether frames may be decoded many at a time, which is faster for SC.
+    /// Whether frames may be decoded many at a time. Single ones, which are only for channel coding
+    /// on soft values, count their [paths](super::Tally::paths).
     pub batches: bool,
 }
 
@@ -115,22 +116,39 @@ impl Experiment {
         if self.code.k() == 0 {
             return Err(Error::invalid("k", "is 0, but a frame must hold at least one bit"));
         }
-        let takes_symbols = self.channel.kind.is_in_db()
-            && self.coding == Coding::Channel
-            && self.receiver.arithmetic != ArithmeticKind::Erasure;
+        if self.receiver.arithmetic == Decoding::Erasure
+            && (self.channel.kind, self.coding) != (ChannelKind::Bec, Coding::Channel)
+        {
+            return Err(Error::invalid(
+                "arithmetic",
+                "is erasure, which is for channel coding on bec",
+            ));
+        }
+        let takes_symbols = self.channel.kind.is_in_db() && self.coding == Coding::Channel;
         if self.modulation.is_some() && !takes_symbols {
             return Err(Error::invalid(
                 "modulation",
                 "is only for channel coding on awgn or rayleigh",
             ));
         }
-        Ok(())
+        self.receiver.builder(&self.code)?.check()
+    }
+
+    /// Confidence predicts errors only from true LLRs, and only where nothing fails a frame: a check
+    /// leaves no doubt, so that its failures could only be counted.
+    pub(super) fn is_predictable(&self) -> bool {
+        let ReceiverOptions { arithmetic, input, .. } = self.receiver;
+        let is_exact = arithmetic == Decoding::Soft(Arithmetic::Theta) && input != Input::Soft;
+        is_exact
+            && self.modulation.is_none()
+            && self.code.crc().is_none()
+            && !self.receiver.sets_limits()
     }
 
     /// Frames are decoded and counted in blocks: enough to fill the batch decoder's lanes, and few
     /// enough to stay in the cache. Long lists get fewer, so that a run ends soon after its goal.
     pub(super) fn block_frames(&self) -> u64 {
         let frames = ((1 << 16) / self.code.n() as u64).clamp(1, 256);
-        if self.receiver.list_size > 32 { frames.div_ceil(8) } else { frames }
+        if self.receiver.list_size > Some(32) { frames.div_ceil(8) } else { frames }
     }
 }

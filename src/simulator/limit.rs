@@ -60,12 +60,14 @@ fn information_moments(channel: Channel, rate: f64) -> [f64; 2] {
     match channel.kind {
         ChannelKind::Awgn => moments(normal_llrs(channel.mean_llr(rate))),
         ChannelKind::Rayleigh => {
-            // The power gain is exponential; this integrates over its logarithm.
-            let step = 0.25;
-            let gains = (-120..16).map(|i| (f64::from(i) * step).exp());
-            moments(gains.flat_map(|gain| {
-                let weight = step * gain * (-gain).exp();
-                normal_llrs(gain * channel.mean_llr(rate)).map(move |(llr, p)| (llr, p * weight))
+            // Over all gains, the LLR's density falls exponentially on each side of 0. This sums
+            // over the logarithm of its size.
+            let (step, mean) = (0.25, channel.mean_llr(rate));
+            let root = (1.0 + 4.0 / mean).sqrt();
+            let (below, above) = ((root + 1.0) / 2.0, 2.0 / (mean * (root + 1.0)));
+            moments((-120..16).map(|i| (f64::from(i) * step).exp()).flat_map(|size| {
+                let weight = step * size * (-size).exp() / root;
+                [(size / above, weight * below), (-size / below, weight * above)]
             }))
         }
         ChannelKind::Bsc => {

@@ -1,23 +1,17 @@
 //! The way of a frame from the encoder over the channel to the decoder, as bits or as symbols.
 
 use super::noise::Random;
-use super::{Coding, Experiment, InputKind, Receiver, ReceiverOptions};
+use super::{Coding, Experiment, Receiver, ReceiverOptions};
 use crate::memory::filled;
-use crate::{Check, Decoder, Encoder, Result, SymbolDecoder, SymbolEncoder, SymbolFormat};
-
-/// What the decoder says of one frame.
-#[derive(Clone, Copy)]
-pub(super) struct Outcome {
-    pub check: Check,
-    pub confidence: Option<f64>,
-    pub paths: usize,
-}
+use crate::{
+    Check, Encoder, Failure, Input, Report, Result, SoftType, SymbolDecoder, SymbolEncoder,
+    SymbolFormat,
+};
 
 /// Holds a block of frames between sending and receiving, each in a slot.
 pub(super) struct Link<'a> {
     experiment: &'a Experiment,
     ends: Ends,
-    weighs: bool,
     /// The floats that arrive for one frame.
     len: usize,
     arrived: Vec<f32>,
@@ -42,14 +36,14 @@ impl<'a> Link<'a> {
             }
             Some(format) => {
                 let encoder = SymbolEncoder::new(code, &format)?;
-                let decoder = SymbolDecoder::new(options.builder(code), &format)?;
+                let decoder = SymbolDecoder::new(options.builder(code)?, &format)?;
                 let (len, fades) = (encoder.floats_per_frame(), experiment.channel.fades());
                 let gains = filled(if fades { slots * len / 2 } else { 0 }, 0.0)?;
                 (Ends::Symbols { encoder, decoder, gains }, len)
             }
         };
         let (arrived, scratch) = (filled(slots * len, 0.0)?, filled(len, 0.0)?);
-        Ok(Self { experiment, ends, weighs: options.weighs(), len, arrived, scratch })
+        Ok(Self { experiment, ends, len, arrived, scratch })
     }
 
     /// Draws a frame into `sent`, and keeps what arrives of it.
@@ -62,12 +56,12 @@ impl<'a> Link<'a> {
             Ends::Bits { encoder, coded, .. } => {
                 let bits = match coding {
                     Coding::Channel => encoder.encode(sent, &mut coded[..n]).map(|()| &coded[..n]),
-                    Coding::Source => {
-                        encoder.compress(sent, &mut coded[slot * n..][..n - k]).map(|()| &*sent)
-                    }
+                    Coding::Source => encoder
+                        .compress(sent, &mut coded[slot * (n - k)..][..n - k])
+                        .map(|()| &*sent),
                 };
                 channel.send(k as f64 / n as f64, &mut random, bits?, arrived, scratch);
-                if receiver.input == InputKind::Theta {
+                if receiver.input == Input::Theta {
                     arrived.iter_mut().for_each(|llr| *llr = libm::tanhf(*llr / 2.0));
                 }
             }
@@ -80,46 +74,37 @@ impl<'a> Link<'a> {
         Ok(())
     }
 
-    pub fn receive(&mut self, slot: usize, decoded: &mut [u8]) -> Result<Outcome> {
-        let (n, k, len) = (self.experiment.code.n(), self.experiment.code.k(), self.len);
-        let arrived = &self.arrived[slot * len..][..len];
-        let (check, decoder): (_, &Decoder) = match (&mut self.ends, self.experiment.coding) {
-            (Ends::Bits { receiver, .. }, Coding::Channel) => {
-                (receiver.decode(arrived, decoded)?, &receiver.decoder)
-            }
-            (Ends::Bits { receiver, coded, .. }, Coding::Source) => {
-                let syndrome = &coded[slot * n..][..n - k];
-                (receiver.decoder.decompress(arrived, syndrome, decoded)?, &receiver.decoder)
-            }
-            (Ends::Symbols { decoder, gains, .. }, _) => {
-                // It learns from earlier frames, and those of other blocks depend on the threads.
-                if slot == 0 {
-                    decoder.reset();
+    /// Receives the first slots. Returns the sum of the list sizes at which they ended, outside batches.
+    pub fn receive(&mut self, decoded: &mut [u8], reports: &mut [Report]) -> Result<u64> {
+        let Experiment { code, coding, batches, .. } = self.experiment;
+        let (arrived, len) = (&self.arrived[..reports.len() * self.len], self.len);
+        if let Ends::Bits { receiver, coded, .. } = &mut self.ends
+            && *batches
+        {
+            let (soft, is_source) = (bytemuck::cast_slice(arrived), *coding == Coding::Source);
+            let syndromes = is_source.then_some(&coded[..]);
+            return receiver
+                .receive((SoftType::Float, soft), syndromes, decoded, &mut [], reports)
+                .map(|_| 0);
+        }
+        let (frames, mut paths) = (arrived.chunks(len).zip(decoded.chunks_mut(code.k())), 0);
+        for (slot, ((arrived, decoded), report)) in frames.zip(reports).enumerate() {
+            let (check, decoder) = match &mut self.ends {
+                Ends::Bits { receiver, .. } => {
+                    (receiver.decoder.decode(arrived, decoded)?, &mut receiver.decoder)
                 }
-                let gains = gains.chunks(len / 2).nth(slot).unwrap_or_default();
-                (decoder.decode(arrived, gains, decoded)?.check, decoder.decoder())
-            }
-        };
-        let confidence = self.weighs.then(|| decoder.confidence()).transpose()?;
-        Ok(Outcome { check, confidence, paths: decoder.path_count() })
-    }
-
-    pub fn takes_batches(&self) -> bool {
-        matches!(&self.ends, Ends::Bits { receiver, .. } if !receiver.is_for_erasures())
-            && self.experiment.coding == Coding::Channel
-            && !self.weighs
-    }
-
-    /// Receives the first slots, if [`takes_batches`](Self::takes_batches).
-    pub fn receive_batch(
-        &mut self,
-        decoded: &mut [u8],
-        checks: &mut [Result<Check>],
-    ) -> Result<()> {
-        let decoder = match &mut self.ends {
-            Ends::Bits { receiver, .. } => &mut receiver.decoder,
-            Ends::Symbols { decoder, .. } => decoder.decoder(),
-        };
-        decoder.decode_batch(&self.arrived[..checks.len() * self.len], decoded, checks)
+                Ends::Symbols { decoder, gains, .. } => {
+                    // It learns from earlier frames, and those of other blocks depend on the threads.
+                    if slot == 0 {
+                        decoder.reset();
+                    }
+                    let gains = gains.chunks(len / 2).nth(slot).unwrap_or_default();
+                    (decoder.decode(arrived, gains, decoded)?.check, decoder.decoder())
+                }
+            };
+            report.failure = (check == Check::Failed).then_some(Failure::Check);
+            paths += decoder.last_list_size() as u64;
+        }
+        Ok(paths)
     }
 }

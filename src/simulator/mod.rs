@@ -31,7 +31,7 @@ mod tune;
 pub use channel::{Channel, ChannelKind};
 pub use experiment::{Coding, Experiment, Shard, Stream};
 pub use limit::Limit;
-pub use receiver::{ArithmeticKind, InputKind, Receiver, ReceiverOptions};
+pub use receiver::{Decoding, Receiver, ReceiverOptions};
 pub use run::Goal;
 pub use tally::{Estimate, Tally};
 pub use tune::{Entry, Progress, Ranking, Recipe, Tuning};

@@ -2,6 +2,8 @@
 
 /// The normal quantile for intervals of 95%.
 const Z: f64 = 1.959_963_984_540_054;
+/// Errors come from a few doubtful frames. A prediction that has met none is far too low.
+const LEAST_PREDICTED: f64 = 2.0;
 
 /// What a run has counted.
 #[derive(Debug, Clone, Copy, Default)]
@@ -61,9 +63,11 @@ impl Tally {
         Estimate { rate, low, high: ((centre + reach) / (frames + Z * Z)).min(1.0) }
     }
 
-    /// The frame error rate that the decoder expects of itself, without knowing what was sent.
+    /// The frame error rate that the decoder expects of itself, without knowing what was sent. There is
+    /// none until it expects two errors.
     pub fn predicted_fer(&self) -> Option<f64> {
-        (self.predicted_frames > 0).then(|| self.predicted_errors / self.predicted_frames as f64)
+        let rate = self.predicted_errors / self.predicted_frames as f64;
+        (self.predicted_errors >= LEAST_PREDICTED).then_some(rate)
     }
 
     /// Bit errors come in bursts, so the interval rests on their spread from frame to frame.

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use super::link::{Link, Outcome};
+use super::link::Link;
 use super::noise::Random;
-use super::{ArithmeticKind, Experiment, ReceiverOptions, Tally};
+use super::{Experiment, ReceiverOptions, Tally};
 use crate::memory::filled;
-use crate::{Check, Result};
+use crate::{Report, Result};
 
 /// SC is several times as fast without confidence. So a second decoder predicts its errors: from
 /// all frames up to this many bits, and then from one frame in [`SAMPLE_EVERY`].
@@ -20,13 +20,11 @@ pub(super) struct Trial<'a> {
     link: Link<'a>,
     /// The link of the second decoder.
     sampler: Option<Link<'a>>,
-    /// Whether the first one knows its confidence.
-    predicts: bool,
     /// The bits of a frame, before and after the link.
     bits: usize,
     sent: Vec<u8>,
     decoded: Vec<u8>,
-    checks: Vec<Result<Check>>,
+    reports: Vec<Report>,
 }
 
 impl<'a> Trial<'a> {
@@ -35,9 +33,8 @@ impl<'a> Trial<'a> {
         let frames = experiment.block_frames() as usize;
         let bits = experiment.coding.bits(code.n(), code.k());
         let key = [stream.seed, stream.shard.index, stream.shard.count, channel.point.to_bits()];
-        let is_wanted = experiment.predicts && receiver.arithmetic == ArithmeticKind::Theta;
-        let has_memory = experiment.modulation.is_some();
-        let predicts = is_wanted && (receiver.list_size > 1 || receiver.weighs() || has_memory);
+        let is_wanted = experiment.predicts && experiment.is_predictable();
+        let predicts = is_wanted && receiver.list_size > Some(1);
         let with = |confidence| ReceiverOptions { confidence, ..*receiver };
         let sampler = (is_wanted && !predicts).then(|| Link::new(experiment, with(true), 1));
         Ok(Self {
@@ -45,11 +42,10 @@ impl<'a> Trial<'a> {
             random: Random::new(&key),
             link: Link::new(experiment, with(predicts), frames)?,
             sampler: sampler.transpose()?,
-            predicts,
             bits,
             sent: filled(frames * bits, 0)?,
             decoded: filled(frames * bits, 0)?,
-            checks: vec![Ok(Check::Passed); frames],
+            reports: vec![Report::default(); frames],
         })
     }
 
@@ -62,12 +58,16 @@ impl<'a> Trial<'a> {
             self.link.send(slot, self.random.fork(frame), sent)?;
         }
         let start = Instant::now();
-        self.decode(count, &mut tally)?;
+        let reports = &mut self.reports[..count];
+        tally.paths = self.link.receive(&mut self.decoded[..count * bits], reports)?;
         tally.decoder_seconds = start.elapsed().as_secs_f64();
 
         let frames = self.sent.chunks(bits).zip(self.decoded.chunks(bits));
-        for ((sent, decoded), check) in frames.zip(&self.checks[..count]) {
-            let passed = check.clone()? == Check::Passed;
+        for ((sent, decoded), report) in frames.zip(&*reports) {
+            let passed = report.passed();
+            if !self.experiment.receiver.sets_limits() {
+                predict(report, &mut tally);
+            }
             if sent != decoded || !passed {
                 let wrong = sent.iter().zip(decoded).filter(|(a, b)| a != b).count() as u64;
                 tally.frame_errors += 1;
@@ -79,35 +79,21 @@ impl<'a> Trial<'a> {
         Ok(tally)
     }
 
-    fn decode(&mut self, count: usize, tally: &mut Tally) -> Result<()> {
-        let (decoded, checks) = (&mut self.decoded[..count * self.bits], &mut self.checks[..count]);
-        if self.experiment.batches && self.link.takes_batches() {
-            return self.link.receive_batch(decoded, checks);
-        }
-        for (slot, (decoded, check)) in decoded.chunks_mut(self.bits).zip(checks).enumerate() {
-            let outcome = self.link.receive(slot, decoded)?;
-            *check = Ok(outcome.check);
-            tally.paths += outcome.paths as u64;
-            if self.predicts {
-                predict(outcome, tally);
-            }
-        }
-        Ok(())
-    }
-
     fn sample(&mut self, frames: Range<u64>, tally: &mut Tally) -> Result<()> {
         let Some(sampler) = &mut self.sampler else { return Ok(()) };
         let first = FULLY_PREDICTED_BITS / self.experiment.code.n() as u64;
         for frame in frames.filter(|&frame| frame < first || frame % SAMPLE_EVERY == 0) {
             sampler.send(0, self.random.fork(frame), &mut self.sent[..self.bits])?;
-            predict(sampler.receive(0, &mut self.decoded[..self.bits])?, tally);
+            sampler.receive(&mut self.decoded[..self.bits], &mut self.reports[..1])?;
+            predict(&self.reports[0], tally);
         }
         Ok(())
     }
 }
 
-/// A frame that failed is counted as an error, however likely its message is.
-fn predict(Outcome { check, confidence, .. }: Outcome, tally: &mut Tally) {
-    tally.predicted_frames += 1;
-    tally.predicted_errors += 1.0 - confidence.filter(|_| check.passed()).unwrap_or(0.0);
+fn predict(report: &Report, tally: &mut Tally) {
+    if let Some(confidence) = report.confidence {
+        tally.predicted_frames += 1;
+        tally.predicted_errors += 1.0 - confidence;
+    }
 }

@@ -15,14 +15,13 @@ pub fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
 }
 
-fn encodings(text: &str) -> [Vec<u8>; 6] {
+fn encodings(text: &str) -> [Vec<u8>; 5] {
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     [
         text.into(),
         text.replace('\n', "\r").into(),
         utf16(&windows, u16::to_le_bytes),
         utf16(&windows, u16::to_be_bytes),
-        utf16(text, u16::to_le_bytes),
         windows.into(),
     ]
 }
@@ -53,6 +52,17 @@ fn frozen_sets_in_any_dress() {
         "1 1 1 0 1 0 0 0 1 0 0 0 0 0 0 0",
         "11101000\n10000000\n",
         "0001011101111111",
+        "E880",
+        "Mask of the code\n0xe8, 0x80\n",
+        "uint8_t frozen[2] = {0x17, 0x01}; // the lowest bit first",
+        "0x117",
+        "177f",
+        "1,0\n1,1\n1,2\n0,3\n1,4\n0,5\n0,6\n0,7\n1,8\n0,9\n0,10\n0,11\n0,12\n0,13\n0,14\n0,15",
+        ",0\n0,0\n1,1\n2,2\n3,4\n4,8\n",
+        // Polarization weights, erasure probabilities, and the rank of each position.
+        "0 1 1.19 2.19 1.41 2.41 2.6 3.6 1.68 2.68 2.87 3.87 3.1 4.1 4.29 5.29",
+        "1 .99 .98 .77 .96 .65 .53 .1 .9 .47 .35 .04 .23 .01 .008 2e-5",
+        "0 1 2 5 3 6 8 11 4 7 9 12 10 13 14 15",
         "[True, True, True, False, True, False, False, False, True, False, False, False, False,
           False, False, False]",
         "0 1 2 4 8 3 5 9 6 10 12 7 11 13 14 15",
@@ -180,6 +190,13 @@ fn a_faulty_frozen_set_names_its_line() {
         ("0\n-1\n2\n4\n", "set, line 2: -1 is not"),
         ("0\n1\ntwo\n4\n", "set, line 3: \"two\""),
         ("0 1 ... 4", "set, line 1: \"...\""),
+        ("0x17", "say --frozen-format mask or"),
+        ("0x5a", "from neither end a mask"),
+        (".1 .9 .3 .2 .8 .4 .7 .5", "no scores of a polar code"),
+        ("0,.9\n1,\n2,.7\n3,.4\n4,.6\n5,.3\n6,.2\n7,.1", "orders no longer code"),
+        (".9 .8 .7 .5 .5 .3 .2 .1", "the same score"),
+        ("MATLAB 5.0 MAT-file, Platform: GLNXA64\0\0", "is a MATLAB .mat file; save"),
+        ("0\0\n\x001\0\n\x002\0\n\x004\0", "save it as UTF-8"),
         ("0 1 2", "holds 3 numbers, not 4"),
         ("", "holds 0 numbers"),
         ("list(range(0, 4))", "line 1: \"range\""),
@@ -211,7 +228,10 @@ fn soft_text_in_any_dress() {
         ("```\n1.5 -2.25 -0.5 3\n-1 0.25 12 2\n```\n", ""),
         ("1,-2,-5,3\n-1,25,12,2\n", ""),
         ("1,5;-2,25;-0,5;3\n-1;0,25;12;2\n", "--decimal comma"),
-        ("1,-2\n-5,3\n-1,25\n12,2\n", "--decimal point"),
+        ("1,-2\n-5,3\n-1,25\n12,2\n", "--decimal point --column all"),
+        (",0\n0,1.5\n1,-2.25\n2,-0.5\n3,3\n4,-1\n5,0.25\n6,12\n7,2\n", ""),
+        (",0\n0,1.5\n1,-2.25\n2,-0.5\n3,3\n4,-1\n5,0.25\n6,12\n7,2\n", "--column 2"),
+        (",0,1,2,3\n0,1.5,-2.25,-0.5,3\n1,-1,0.25,12,2\n", ""),
         ("1.5,a\n-2.25,b\n-0.5,c\n3,d\n-1,e\n0.25,f\n12,g\n2,h\n", "--column 1"),
         (",llr\n0,1.5\n1,-2.25\n2,-0.5\n3,3\n4,-1\n5,0.25\n6,12\n7,2\n", "--column 2"),
     ] {
@@ -236,6 +256,16 @@ fn soft_text_is_never_misread_in_silence() {
         ("1.5+2j 1 2 3", "line 1: \"1.5+2j\""),
         ("time,llr\n0.1,1.5\n0.2,-2.25\n", "line 2: this is a table"),
         ("0,1.5\n1,-2.25\n2,-0.5\n3,3.0\n", "line 4: the first column looks like row numbers"),
+        ("0.000,1.5\n0.001,-2.25\n0.002,-0.5\n0.003,3.0\n", "line 4: the first column looks like"),
+        ("1.5 0.25\n-2.25 0.5\n-0.5 0.75\n3 1\n", "line 4: the last column looks like"),
+        (
+            &(0..16).map(|at| format!("{}.5 -1\n", at * at)).collect::<String>(),
+            "row numbers or times",
+        ),
+        ("1.5,-1\n-2.25,0.25\n-0.5,12\n3,2\n", "4 rows of 2 may hold a frame in each column"),
+        (",0,1\n0,1.5,-1\n1,-2.25,0.25\n2,-0.5,12\n3,3,2\n", "a frame in each column"),
+        (",0\n7,1.5\n9,-2.25\n", "line 2: this is not row 0"),
+        ("MATLAB 7.3 MAT-file", "is a MATLAB .mat file"),
         ("0,1,2,3\n1.5,-2.25,-0.5,3\n", "line 1: these look like column numbers"),
         ("llr\nn/a\n1\n2\n3\n4\n", "line 2: \"n/a\""),
         ("#DIV/0!\n1\n2\n3\n4\n", "line 1: \"#DIV/0!\""),
@@ -245,6 +275,9 @@ fn soft_text_is_never_misread_in_silence() {
     ] {
         folder.write("soft.txt", text);
         folder.refuses(&format!("{DECODE} soft.txt"), cause);
+        if cause.contains("column") {
+            assert_eq!(folder.expect(2, &format!("{DECODE} soft.txt")).0, "", "{text}");
+        }
     }
 }
 
@@ -273,6 +306,7 @@ fn binary_soft_values() {
         ("a.npy", npy("|u1", "False", "(8,)", u8s()), ""),
         ("a.dat", f32s().collect(), ""),
         ("a.i8", i8s().collect(), ""),
+        ("a.i16", SOFT.into_iter().flat_map(|x| ((x * 999.0) as i16).to_le_bytes()).collect(), ""),
         ("a.dat", i8s().collect(), "--in-format i8"),
         ("a.npy", npy("<f4", "False", "(2, 4)", f32s()), ""),
         ("a.dat", npy("|i1", "True", "(8, 1)", i8s()), ""),
@@ -302,7 +336,7 @@ fn binary_soft_values() {
         (npy("<f4", "True", "(2, 4)", f32s()), "stored by columns"),
         (npy("<f4", "False", "(4, 2)", f32s()), "the shape is (4,2)"),
         (npy("<c8", "False", "(4,)", f32s()), "\"<c8\""),
-        (npy("<f4", "False", "(12,)", f32s()), "4 values of its array are missing"),
+        (npy("<f4", "False", "(12,)", f32s()), "4 of its values are missing"),
         (npy("<f4", "False", "(4,)", f32s()), "goes on after"),
         (npy("<f4", "False", "(8,)", f32s())[..40].into(), "cut off"),
     ] {
@@ -311,13 +345,10 @@ fn binary_soft_values() {
     }
 }
 
-/// NumPy itself writes each type, byte order and version of its format.
+/// NumPy itself writes each type, byte order and version of its format. It needs python3-numpy.
 #[test]
 fn arrays_as_numpy_saves_them() {
     let folder = Folder::new();
-    if !folder.shell("/usr/bin/python3 -c 'import numpy'").status().unwrap().success() {
-        return eprintln!("left out: python3-numpy is not installed");
-    }
     folder.write(
         "save.py",
         "import itertools, numpy as np
@@ -339,7 +370,8 @@ np.savez('several.npz', soft)",
     assert_eq!(all, SIGNS.repeat(42));
     assert_eq!(folder.run(&format!("{} bits.npy", DECODE.replace("decode", "encode"))), SIGNS);
     // In a repetition code the larger value wins.
-    let larger = "polarfec decode --n 2 --k 1 --arithmetic min-sum --out-format text half.npy";
+    let larger =
+        "polarfec decode --n 2 --k 1 --list 2 --arithmetic min-sum --out-format text half.npy";
     assert_eq!(folder.run(larger), "1\n0\n1\n1\n");
     for (name, cause) in
         [("record.npy", "plain numbers"), ("object.npy", "\"|O\""), ("several.npz", "archive")]

@@ -4,6 +4,7 @@ mod confidence;
 mod design;
 mod documentation;
 mod files;
+mod outputs;
 mod plot;
 mod release;
 mod simulate;
@@ -85,10 +86,7 @@ fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap()
 }
 
-fn outside_data(name: &str) -> Option<String> {
-    let folder = std::env::var_os("POLARFEC_DATA");
-    if folder.is_none() {
-        eprintln!("left out: POLARFEC_DATA is not set");
-    }
-    Some(std::path::absolute(folder?).unwrap().join(name).display().to_string())
+fn outside_data(name: &str) -> String {
+    let folder = std::env::var_os("POLARFEC_DATA").expect("POLARFEC_DATA is not set");
+    std::path::absolute(folder).unwrap().join(name).display().to_string()
 }

@@ -16,12 +16,13 @@ fn labels_stay_text() {
 }
 
 #[test]
-fn a_label_is_no_comment_and_a_guessed_code_page_is_named() {
+fn a_label_is_no_comment_and_lost_letters_are_reported() {
     let folder = Folder::new();
     let header = "label,n,k,point,frames,frame_errors\n# run, May\n#1 θ caf".as_bytes();
     folder.write("table.csv", [header, b"\xe9,8,4,1,9,2\n"].concat());
     let (svg, note) = folder.expect(0, "polarfec plot table.csv -o -");
-    assert!(svg.contains("\n#1 θ café\n") && note.contains("line 3: this is not UTF-8"), "{note}");
+    assert!(svg.contains("\n#1 θ caf\u{fffd}\n") && note.contains("is not UTF-8"), "{note}");
+    folder.refuses("polarfec merge table.csv", "line 3: this is not UTF-8");
 }
 
 /// At rate 1/2 and this length, the limit passes 1e-2 below 1 dB.
@@ -68,7 +69,11 @@ fn spreadsheets_give_the_same_picture() {
         TABLE.replace(',', " , ").replace('\n', "\r"),
     ] {
         assert_eq!(picture(table.as_bytes()), clean, "{table}");
-        assert_eq!(picture(&crate::files::utf16(&table, u16::to_le_bytes)), clean, "{table}");
+        assert_eq!(
+            picture(&crate::files::utf16(&format!("\u{feff}{table}"), u16::to_le_bytes)),
+            clean,
+            "{table}"
+        );
     }
     for (from, to, cause) in [
         ("20000", "20.000", "line 3: frames"),
@@ -100,6 +105,20 @@ fn a_typed_table_needs_no_counts_and_no_size() {
         "# EbNo_dB FER BER\n1.5 0.25 0.1\n2.5 0.002 1e-4\n3.5 0 0\n",
         "| Eb/N₀ in dB | Block error rate |\n|---|--:|\n| 1.5 | 25% |\n| 2.5 | 0.2 % |\n| 3 | |\n",
         "FER (%)\tEs/N0\tEb/N0\n0.2\t0\t2.5\n25\t-1\t1.5\n",
+        "EbN0,FER,FER std,FER ±\n1.5,0.25,0.01,0.02\n2.5,0.002,1e-4,2e-4\n",
+        "EbN0,frames,errors,FER\n1.5,400,900,0.25\n2.5,5e4,2100,0.002\n",
+        "run,EbN0,FER\n,1.5,0.25\n,2.5,0.002\nTotal,4,0.252\n",
+        "EbN0,FER (x1e-2)\n1.5,25\n2.5,0.2\n",
+        "EbN0,FER × 10³\n1.5,250\n2.5,2\n",
+        "EbN0,FER [10^-3]\n1.5,250\n2.5,2\n",
+        "EbN0,FER (1000)\n1.5,0.25\n2.5,0.002\n",
+        "EbN0,FER\n-,-\n1.5,0.25\n2.5,0.002\n",
+        "EbN0,FER\ndB,%\n1.5,25\n2.5,0.2\n",
+        "Eb/N0 FER\n(dB)\n1.5 0.25\n2.5 0.002\n",
+        "Eb/N0 FER\n[dB] [%]\n1.5 25\n2.5 0.2\n",
+        "Eb/N0 FER\n1.5 dB 0.25\n2.5dB 0.002\n",
+        "{\"EbN0\": [1.5, 2.5], \"FER\": [0.25, 0.002], \"label\": \"paper\"}",
+        "{\"EbN0\": {\"0\": 1.5, \"1\": 2.5}, \"FER\": {\"0\": 0.25, \"1\": 0.002}}",
         "[{\"ebn0\": 1.5, \"bler\": 0.25}, {\"ebn0\": 2.5, \"bler\": 0.002}]",
     ] {
         assert_eq!(picture(table), clean, "{table}");
@@ -116,12 +135,45 @@ fn a_typed_table_needs_no_counts_and_no_size() {
     for (table, cause) in [
         ("SNR,FER\n1,0.5\n", "\"Eb/N0\""),
         ("EbN0,BER\n1,0.5\n", "--ber"),
+        ("EbN0,frames,errors,BER\n1,900,80,0.001\n", "may count frames or bits"),
+        ("{\"EbN0\": [1, 2], \"FER\": [0.5]}", "differ in length"),
         ("EbN0,FER\n1,25\n", "line 2: fer is \"25\""),
         ("EbN0,FER\n1,0.5\n1,0.2\n", "line 3: the point 1 is there twice"),
     ] {
         folder.write("paper.txt", table);
         folder.refuses("polarfec plot paper.txt -o -", cause);
     }
+}
+
+#[test]
+fn the_printed_table_is_drawn_like_the_saved_one() {
+    let folder = Folder::new();
+    for flags in
+        ["--ebn0 1,2 --list 1,4", "--channel bec --p 0.3,0.4", "--esn0 7,8 --modulation qam16"]
+    {
+        let simulate = format!("polarfec simulate --n 64 --k 32 {flags} --csv a.csv --overwrite");
+        let printed = folder.run(&format!("{simulate} | polarfec plot - -o -"));
+        assert_eq!(printed, folder.run("polarfec plot a.csv -o -"), "{flags}");
+    }
+}
+
+/// With 10 payload bits in 100 symbols, Es/N0 is 10 dB below Eb/N0.
+#[test]
+fn curves_move_to_the_axis_of_a_paper() {
+    let folder = Folder::new();
+    folder.write("paper.csv", "Es/N0 (dB),BLER\n-8,0.1\n-6,0.001\n");
+    let ours = |axis, a, b| {
+        format!("label,n,k,modulation,{axis},FER\nx,200,10,qpsk,{a},0.2\nx,200,10,qpsk,{b},0.01\n")
+    };
+    folder.write("bit.csv", ours("EbN0", 2, 4));
+    folder.write("symbol.csv", ours("EsN0", -8, -6));
+    let svg = folder.run("polarfec plot paper.csv bit.csv -o -");
+    assert!(svg.contains("Es/N₀") && !svg.contains("Eb/N₀"));
+    assert_eq!(svg, folder.run("polarfec plot paper.csv symbol.csv -o -"));
+    assert_eq!(
+        folder.run("polarfec plot bit.csv --esn0 -o -"),
+        folder.run("polarfec plot symbol.csv -o -")
+    );
 }
 
 /// The layout is that of AFF3CT 2 and 3; the figures are made up.

@@ -1,4 +1,4 @@
-//! Files that release 0.1.0 wrote. Its results had fewer columns.
+//! Files that earlier releases wrote. Their results had fewer columns.
 
 use crate::Folder;
 use crate::simulate::{SMALL, counts};
@@ -24,6 +24,18 @@ fn its_results_are_resumed_and_merged() {
     folder.run(&format!("{SMALL} --frames 2000 --json old.json --resume"));
     folder.run("polarfec merge old.json --csv resumed.csv");
     assert_eq!(counts(folder.rows("resumed.csv")), counts(folder.rows("whole.csv")));
+}
+
+/// They had a list of 8 for a CRC, designed for BPSK whatever was sent, and predicted with a CRC.
+#[test]
+fn results_of_the_old_defaults_are_resumed_with_them() {
+    let folder = Folder::new();
+    let command = "polarfec simulate --n 128 --k 48 --crc crc16 --design gaussian --modulation qam16 --ebn0 5";
+    folder.write("old.csv", include_str!("old-defaults.csv"));
+    folder.run(&format!("{command} --frames 1024 --csv old.csv --resume"));
+    let [row] = &folder.rows("old.csv")[..] else { panic!("the point is there twice") };
+    let cells = ["frames", "list_size", "adaptive", "design", "predicted_fer"].map(|x| &row[x]);
+    assert_eq!(cells, ["1024", "8", "false", "gaussian", ""]);
 }
 
 #[test]

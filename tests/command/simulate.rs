@@ -41,7 +41,7 @@ fn channels_have_their_textbook_error_rates() {
 }
 
 #[test]
-fn the_union_bound_is_within_one_and_a_half_of_simulation() {
+fn the_union_bound_is_close_to_simulation() {
     let folder = Folder::new();
     for channel in ["--ebn0 3", "--channel bsc --p 0.045", "--channel bec --p 0.31"] {
         let flags = format!("--n 1024 --k 512 --design tal-vardy {channel}");
@@ -49,7 +49,7 @@ fn the_union_bound_is_within_one_and_a_half_of_simulation() {
         let bound: f64 = prediction.split_whitespace().last().unwrap().parse().unwrap();
         let fer = number(&folder.simulate(&format!("{flags} --errors 300")), "fer");
         assert!(
-            (3e-4..3e-3).contains(&fer) && (0.85..1.5).contains(&(bound / fer)),
+            (3e-4..3e-3).contains(&fer) && (0.85..1.3).contains(&(bound / fer)),
             "{bound} {fer}"
         );
     }
@@ -105,6 +105,42 @@ fn modulations_have_their_textbook_error_rates() {
         one["bit_errors"] == three["bit_errors"] && (0.001..0.2).contains(&number(&one, "fer"))
     );
     assert!(folder.run("polarfec plot row.csv -o -").contains("approximation (64 symbols, 112)"));
+}
+
+/// A set for BPSK at 7 dB loses nine frames in ten.
+#[test]
+fn a_named_design_allows_for_the_modulation() {
+    let folder = Folder::new();
+    for design in ["gaussian", "tal-vardy"] {
+        let flags = "--n 2048 --k 1024 --crc crc16 --modulation qam64 --ebn0 7 --frames 500";
+        let row = folder.simulate(&format!("{flags} --design {design}"));
+        assert!(number(&row, "frame_errors") <= 4.0, "{row:?}");
+    }
+}
+
+/// With no code, QPSK loses a bit with probability Q(√(Es/N0)), and BPSK with Q(√(2 Es/N0)).
+#[test]
+fn points_may_be_per_symbol() {
+    let folder = Folder::new();
+    for (flags, esn0) in [("--k 4096 --modulation qpsk", 0.5), ("--k 4096", 1.0)] {
+        let row = folder.simulate(&format!("--n 4096 --systematic --frames 99 --esn0 5 {flags}"));
+        let ber = libm::erfc((esn0 * 10f64.sqrt()).sqrt()) / 2.0;
+        assert!((number(&row, "ber") / ber - 1.0).abs() < 0.06 && row["point"] == "5.0", "{row:?}");
+    }
+    // At a rate of 1/10, the two are 10 dB apart.
+    let [symbol, bit] =
+        ["--esn0 -7", "--ebn0 3"].map(|x| folder.simulate(&format!("--n 80 --k 8 {x}")));
+    assert_eq!(symbol["bit_errors"], bit["bit_errors"]);
+}
+
+#[test]
+fn a_crc_gets_the_ladder_unless_a_list_is_given() {
+    let folder = Folder::new();
+    let flags = "--n 256 --k 112 --crc crc16 --ebn0 2 --frames 4000";
+    let [ladder, list] = ["", "--list 8"].map(|list| folder.simulate(&format!("{flags} {list}")));
+    assert_eq!([&ladder["list_size"], &ladder["adaptive"]], ["32", "true"]);
+    assert_eq!([&list["list_size"], &list["adaptive"]], ["8", "false"]);
+    assert!(number(&ladder, "frame_errors") < 0.7 * number(&list, "frame_errors"));
 }
 
 /// Arıkan's code against the same rows without a convolution, and each way to another length.
@@ -264,6 +300,8 @@ fn bad_flags_are_named() {
         ("--n 64 --k 0 --ebn0 1", "--k"),
         ("--n 64 --k 60 --crc crc8 --ebn0 1", "--k"),
         ("--n 64 --ebn0 1", "--k"),
+        // The design would end in an error of its own, so the list is refused before it.
+        ("--n 16777216 --k 99 --design nr --list 128 --ebn0 1", "--list times --n"),
         ("--nr uci --a 5 --e 100 --ebn0 1", "--a"),
         ("--nr dci --a 40 --e 20 --ebn0 1", "--e"),
         ("--nr dci --a 40 --ebn0 1", "--e"),
@@ -280,7 +318,7 @@ fn bad_flags_are_named() {
         ("--p 0.1", "--channel"),
         ("--channel bsc --ebn0 1", "--p"),
         ("--channel bsc --p 0.7", "--p"),
-        ("--channel bsc --p 0.1 --design gaussian", "--design gaussian"),
+        ("--channel bsc --p 0.1 --design gaussian", "gaussian is for awgn"),
         ("--channel bec --p 0.1,0 --design tal-vardy", "--design-point"),
         ("--channel rayleigh --ebn0 1 --design gaussian", "--design-point"),
         ("--ebn0 1 --design-point 2", "--design-point"),
@@ -289,7 +327,8 @@ fn bad_flags_are_named() {
         ("--ebn0 1 --list 0", "--list"),
         ("--ebn0 1 --list 1025", "--list"),
         ("--ebn0 1 --adaptive", "--adaptive"),
-        ("--ebn0 1 --adaptive --list 8 --arithmetic min-sum", "--adaptive"),
+        ("--ebn0 1 --esn0 1", "--esn0"),
+        ("--ebn0 1 --design best", "one of default, nr"),
         ("--ebn0 1 --convolution 139", "--convolution"),
         ("--ebn0 1 --convolution 133 --systematic", "--systematic"),
         ("--ebn0 1 --min-confidence 99", "--min-confidence"),
@@ -325,8 +364,9 @@ fn compare_tells_better_from_worse() {
 }
 
 #[test]
-fn the_quick_published_rates_are_met() {
-    let Some(table) = outside_data("published_fer.csv") else { return };
+#[ignore = "needs POLARFEC_DATA"]
+fn the_quick_outside_rates_are_met() {
+    let table = outside_data("published_fer.csv");
     let report = Folder::new().run(&format!(
         "polarfec compare '{table}' --min-fer 5e-3 --errors 100 --min-frames 1 --input soft"
     ));

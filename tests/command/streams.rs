@@ -37,6 +37,8 @@ fn every_bit_format_goes_there_and_back() {
         folder.run(&format!(
             "polarfec encode {code} bytes -o sent.i8
              polarfec decode {code} sent.i8 | cmp - bytes
+             polarfec encode {code} bytes -o sent.i16
+             polarfec decode {code} sent.i16 | cmp - bytes
              polarfec encode {code} bytes --out-format u8 > sent.u8
              polarfec decode {code} sent.u8 | cmp - bytes
              polarfec encode {code} bytes -o sent.f32
@@ -68,16 +70,61 @@ fn failed_frames_have_their_own_status_and_spoil_no_others() {
     let (kept, summary) =
         folder.expect(1, &format!("polarfec decode {CODE} bad.f32 --out-format text"));
     assert!(
-        summary.contains("4 frames, 2 failed: frame 2, 3 (") && summary.contains("NaN"),
+        summary.contains("4 frames, 2 failed: frame 2 (")
+            && summary.contains("3 (a soft value is NaN"),
         "{summary}"
     );
     assert_eq!(kept.lines().step_by(3).collect::<Vec<_>>(), [clean[0], clean[3]]);
+    assert_eq!(kept.lines().nth(2).unwrap(), "0".repeat(20));
     let dropped = folder
         .expect(1, &format!("polarfec decode {CODE} bad.f32 --out-format text --drop-failed"))
         .0;
     assert_eq!(dropped.lines().collect::<Vec<_>>(), [clean[0], clean[3]]);
     let negated = folder.expect(1, &format!("polarfec decode {CODE} sent.f32 --positive-is-one")).1;
     assert!(negated.contains("--positive-is-one"));
+}
+
+#[test]
+fn hard_bits_fail_their_own_frame() {
+    let folder = Folder::new();
+    folder.write("message", random_bits(20));
+    let (bits, summary) = folder.expect(
+        1,
+        &format!(
+            "polarfec encode {CODE} message --out-format text | sed 's/./& /g' > hard.txt
+         sed 's/1/-1/g; s/0/1/g' hard.txt | cat - hard.txt > both.txt
+         polarfec decode {CODE} both.txt --drop-failed"
+        ),
+    );
+    assert!(
+        bits.as_bytes() == random_bits(20) && summary.contains("frame 2 (the values are hard bits")
+    );
+    let as_bytes =
+        format!("polarfec encode {CODE} message | polarfec decode {CODE} --in-format i8");
+    assert!(folder.expect(1, &as_bytes).1.contains("hard bits"));
+}
+
+/// More frames than a batch holds, of which every seventh is noise.
+#[test]
+fn frames_keep_their_places_across_batches() {
+    let folder = Folder::new();
+    let (messages, mut random) = (random_bits(3001 * 20), Xoshiro256PlusPlus::seed_from_u64(2));
+    folder.write("messages", &messages);
+    folder.run(&format!("polarfec encode {CODE} messages -o sent.i8"));
+    let mut soft = std::fs::read(folder.0.join("sent.i8")).unwrap();
+    soft.chunks_mut(64).step_by(7).for_each(|frame| random.fill(frame));
+    folder.write("noisy.i8", soft);
+    let good = messages.chunks(20).enumerate().filter(|(at, _)| at % 7 != 0);
+    folder.write("good", good.flat_map(|(_, bits)| bits.to_vec()).collect::<Vec<_>>());
+    for input in ["noisy.i8", "<(cat noisy.i8) --in-format i8"] {
+        let flags = "--list 1 --drop-failed -o out --soft-output llrs.f32 --confidence sure.csv";
+        folder.expect(1, &format!("polarfec decode {CODE} {input} {flags}"));
+        folder.run(&format!("cmp out good; polarfec decode {CODE} llrs.f32 | cmp - good"));
+        let rows = folder.rows("sure.csv");
+        assert!(
+            rows.len() == 3001 && rows[2996]["frame"] == "2997" && rows[2996]["passed"] == "false"
+        );
+    }
 }
 
 #[test]
@@ -166,8 +213,9 @@ fn a_source_comes_back_from_its_syndrome_and_a_noisy_copy() {
 }
 
 #[test]
-fn a_real_recording_decodes() {
-    let Some(recording) = outside_data("recordings/pbch_fdd_864.f32") else { return };
+#[ignore = "needs POLARFEC_DATA"]
+fn an_outside_recording_decodes() {
+    let recording = outside_data("recordings/pbch_fdd_864.f32");
     let payload =
         Folder::new().run(&format!("polarfec decode --nr bch --out-format text < '{recording}'"));
     assert_eq!(payload, "00001101111101011011111100000010\n");

@@ -5,9 +5,10 @@ use serde_json::Value;
 use crate::{Folder, number};
 
 const QUICK: &str = "--target-fer 0.02 --max-list 32 --effort 0.5";
+const UNCHECKED: &str = "--max-undetected 1";
 
 fn tune(folder: &Folder, flags: &str) -> Value {
-    folder.run(&format!("polarfec tune {flags} --json best.json"));
+    folder.run(&format!("polarfec tune {flags} --json best.json --overwrite"));
     serde_json::from_str(&folder.read("best.json")).unwrap()
 }
 
@@ -20,7 +21,7 @@ fn flags(entry: &Value) -> String {
 fn the_flags_build_the_winner_and_it_beats_the_default() {
     let folder = Folder::new();
     for size in ["--n 64 --k 32", "--n 50 --k 20"] {
-        let best = tune(&folder, &format!("{size} {QUICK}"));
+        let best = tune(&folder, &format!("{size} {QUICK} {UNCHECKED}"));
         let again =
             format!("{} --ebn0 {} --frames {}", flags(&best), best["point"], best["frames"]);
         assert_eq!(
@@ -61,9 +62,13 @@ fn the_seed_alone_decides_the_result() {
 #[test]
 fn limits_are_kept_or_said_to_be_out_of_reach() {
     let folder = Folder::new();
-    let best = tune(&folder, &format!("--n 64 --k 24 {QUICK} --max-undetected 2e-4"));
-    let row = folder.simulate(&format!("{} --ebn0 {} --frames 5e4", flags(&best), best["ebn0_db"]));
-    assert!(number(&row, "undetected_errors") < 20.0, "{best:#}");
+    // Of 1000 lost frames, 10 may pass by default. Chance adds up to two standard deviations.
+    for (limit, most) in [("", 16.0), ("--max-undetected 2e-5", 3.0)] {
+        let best = tune(&folder, &format!("--n 64 --k 24 {QUICK} {limit}"));
+        let row =
+            folder.simulate(&format!("{} --ebn0 {} --errors 1000", flags(&best), best["ebn0_db"]));
+        assert!(number(&row, "undetected_errors") <= most, "{best:#}");
+    }
     for limit in ["--max-microseconds 0.001", "--max-undetected 1e-15"] {
         let notes = folder.expect(1, &format!("polarfec tune --n 64 --k 24 {QUICK} {limit}")).1;
         assert!(notes.contains("no code keeps to"), "{notes}");
@@ -74,7 +79,7 @@ fn limits_are_kept_or_said_to_be_out_of_reach() {
 fn the_smallest_codes_and_bad_flags() {
     let folder = Folder::new();
     for size in ["--n 2 --k 1", "--n 3 --k 3", "--n 64 --k 1"] {
-        let best = tune(&folder, &format!("{size} {QUICK}"));
+        let best = tune(&folder, &format!("{size} {QUICK} {UNCHECKED}"));
         assert!(flags(&best).starts_with(size));
         // One bit gains nothing by a code: Q(√(2 Eb/N0)) is 0.02 at 3.24 dB.
         assert!(

@@ -7,6 +7,14 @@
 //! - `flags`: the flags that subcommands share
 //! - `commands`: the subcommands
 
+/// A line on standard error. Unlike `eprintln!` it does not panic where that is closed or full.
+macro_rules! say {
+    ($($words:tt)*) => {{
+        let line = format!($($words)*) + "\n";
+        let _ = (!cfg!(test)).then(|| std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()));
+    }};
+}
+
 mod commands;
 mod flags;
 mod picture;
@@ -16,11 +24,8 @@ mod read;
 mod results;
 mod write;
 
-use std::io::ErrorKind;
 use std::process::ExitCode;
 
-// Unlike the standard one, it does not panic on a closed pipe.
-use anstream::eprintln;
 use clap::Parser;
 
 use commands::{Command, Status};
@@ -31,6 +36,9 @@ use commands::{Command, Status};
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Replace an output even if it holds results
+    #[arg(long, global = true, display_order = 900)]
+    overwrite: bool,
 }
 
 const EXIT_STATUS: &str = "\
@@ -42,12 +50,7 @@ Exit status:
 
 fn main() -> ExitCode {
     let status = Arguments::parse().command.run().unwrap_or_else(|error| {
-        // A reader such as `head` has seen enough.
-        let cause = error.root_cause().downcast_ref::<std::io::Error>();
-        if cause.is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe) {
-            return Status::Success;
-        }
-        eprintln!("error: {error:#}");
+        say!("error: {error:#}");
         Status::BadInput
     });
     ExitCode::from(status as u8)

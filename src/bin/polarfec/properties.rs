@@ -6,11 +6,11 @@ use std::io::Cursor;
 
 use crate::flags::{self, channel::Points};
 use crate::picture::{self, CurveOptions};
-use crate::read::{self, BitFormat, Bits, Column, Decimal, Soft, SoftFormat, Source, TextOptions};
+use crate::read::{self, Column, Decimal, Format, Source, TextOptions};
 use crate::results;
 
 /// A good input of each kind, to be damaged.
-pub const SAMPLES: [&[u8]; 15] = [
+pub const SAMPLES: [&[u8]; 19] = [
     b"-1:0.5:3,4e0",
     b"# set\nfrozen = np.array([0, 1, 2, 4], dtype=int)\n",
     b"8\nawgn\n*\n7 6 5 3 4 2 1 0\n",
@@ -20,6 +20,10 @@ pub const SAMPLES: [&[u8]; 15] = [
     b"\x93NUMPY\x01\x00\x33\x00{'descr':'|i1','fortran_order':False,'shape':(2,2)}\x00\x01\x00\x01",
     b"channel,n,k,point,frames,frame_errors,label\nbsc,8,4,0.1,90,9,a\nawgn,8,4,2,9,0,\"'=b\"\n",
     b"[{\"n\": 8, \"k\": 4, \"point\": 1, \"frames\": 5, \"frame_errors\": 5, \"bit_errors\": 9}]",
+    b"mask = {0xE, 0x8};",
+    b"0.99,0\n0.88,1\n0.8,2\n0.3,3\n0.7,4\n0.2,5\n0.1,6\n0.01,7\n",
+    b"{\"Es/N0\": [\"1 dB\", 2], \"FER (x1e-2)\": {\"0\": 5, \"1\": 1}, \"n\": 8, \"k\": 4}",
+    b"# (8, 4), QPSK, SC; design nr; channel coding on awgn\nEs/N0 frames errors\n1 9 2 0.2 - 0.1 2\n",
     b"rank;position\n0;0\n1;1\n2;2\n3;4\n4;3\n5;5\n6;6\n7;7\n",
     b"1,1\n2,2\n3,3\n4,5\n5,4\n6,6\n7,7\n8,8\n",
     b"Eb/N0 (dB);BLER SC;BLER (%);BER\n1,5;0,25;12;1e-2\n2;;1 %;0\n",
@@ -37,21 +41,19 @@ pub fn check_readers(choices: u8, file: &[u8]) {
     let column = [None, None, Some(Column::All), Some(Column::Only(2))][choice(2)];
     let (options, n) = (TextOptions { decimal, column }, 2 << choice(4));
 
-    let format =
-        [None, Some(SoftFormat::U8), Some(SoftFormat::Text), Some(SoftFormat::I8)][choice(6)];
-    let soft = Soft::open(source(), format, options, n).and_then(|mut soft| {
-        let mut frames = 0;
-        while soft.read(&mut vec![0.0; n])? {
-            frames += 1;
-            assert!(frames * n <= file.len());
+    let format = [None, Some(Format::U8), Some(Format::Text), Some(Format::I8)][choice(6)];
+    let soft = source().soft(format, options, n).and_then(|mut soft| {
+        let (mut values, kind) = (0, soft.kind);
+        while let frames @ [_, ..] = soft.next(3)? {
+            values += frames.len() / kind.size();
+            assert!(values % n == 0 && values <= file.len());
         }
         Ok(())
     });
-    let format = [None, None, Some(BitFormat::Text), Some(BitFormat::Packed)][choice(6)];
-    let bits = Bits::open(source(), format, options, n + 1).and_then(|mut bits| {
-        let mut frame = vec![2; n + 1];
-        while bits.read(&mut frame)? {
-            assert!(frame.iter().all(|&bit| bit <= 1));
+    let format = [None, None, Some(Format::Text), Some(Format::Packed)][choice(6)];
+    let bits = source().bits(format, options, n + 1).and_then(|mut bits| {
+        while let frames @ [_, ..] = bits.next(3)? {
+            assert!(frames.iter().all(|&bit| bit <= 1));
         }
         Ok(())
     });

@@ -3,9 +3,9 @@
 mod field;
 mod race;
 
-use super::{ChannelKind, InputKind, Limit, Shard, Stream, Tally};
+use super::{ChannelKind, Limit, Shard, Stream, Tally};
 use crate::error::check_limit;
-use crate::{Code, Crc, Design, Error, MAX_LIST_SIZE, RateMatching, Result};
+use crate::{Code, Crc, Design, Error, Input, MAX_LIST_SIZE, RateMatching, Result};
 use race::Race;
 
 /// Past this length a search would take hours.
@@ -37,10 +37,11 @@ pub struct Tuning {
     pub max_list: usize,
     /// A budget for the mean time of decoding a frame. With it, the result depends on the machine.
     pub max_microseconds: Option<f64>,
-    /// A limit on the share of frames that are wrong and pass.
+    /// A limit on the share of frames that are wrong and pass. None stands for a hundredth of
+    /// `target_fer`, and 1 for no limit.
     pub max_undetected: Option<f64>,
     /// What the decoder is told of its soft values.
-    pub input: InputKind,
+    pub input: Input,
     /// Names the noise.
     pub seed: u64,
     /// A factor on the errors that are counted, and so on the time.
@@ -73,8 +74,8 @@ pub struct Entry {
     pub gap_db: Option<f64>,
     /// The mean time of decoding a frame.
     pub microseconds: f64,
-    /// The share of frames that are wrong and pass, at the target: as counted, or as the length of
-    /// the CRC lets expect if that is more.
+    /// The share of frames that are wrong and pass, at the target: as the length of the CRC lets
+    /// expect, or the least that the count allows if that is more.
     pub undetected: f64,
     /// Whether it keeps to the limits on time and on undetected errors.
     pub fits: bool,
@@ -122,7 +123,7 @@ impl Tuning {
             max_list: ((1 << 22) / n.clamp(1, LONGEST).next_power_of_two()).min(MAX_LIST_SIZE),
             max_microseconds: None,
             max_undetected: None,
-            input: InputKind::Llr,
+            input: Input::Llr,
             seed: 1,
             effort: 1.0,
         }
@@ -178,6 +179,11 @@ impl Tuning {
             race.measure(recipe, ebn0_db, FINAL_ERRORS * effort, stream, 0)
         });
         Ok(Ranking { entries, winner: winner.transpose()?.filter(|_| !race.is_stopped) })
+    }
+
+    /// The share of lost frames that may pass.
+    fn allowed_share(&self) -> f64 {
+        self.max_undetected.map_or(0.01, |most| most / self.target_fer)
     }
 
     /// A budget may end anywhere, so it gets finer steps.

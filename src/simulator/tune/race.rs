@@ -110,7 +110,12 @@ impl<'a> Race<'a> {
         let point = (ebn0_db.clamp(-10.0, 30.0) * 100.0).round() / 100.0 + 0.0;
         let (list_size, adaptive) = (recipe.list_size, recipe.list_size > 1);
         let experiment = Experiment {
-            receiver: ReceiverOptions { list_size, adaptive, input, ..ReceiverOptions::default() },
+            receiver: ReceiverOptions {
+                list_size: Some(list_size),
+                adaptive,
+                input,
+                ..ReceiverOptions::default()
+            },
             stream,
             predicts: false,
             batches: false,
@@ -137,16 +142,18 @@ impl<'a> Race<'a> {
     }
 
     fn entry(&self, recipe: Recipe, point: f64, tally: Tally) -> Entry {
-        let Tuning { target_fer, max_microseconds, max_undetected, .. } = *self.tuning;
+        let Tuning { target_fer, max_microseconds, .. } = *self.tuning;
         let errors = (tally.frame_errors as f64).max(0.5);
         let ebn0_db =
             point + self.db_per_decade * (errors / tally.frames as f64 / target_fer).log10();
-        let counted_share = tally.undetected_errors as f64 / errors;
-        let undetected =
-            target_fer * counted_share.max(super::passing_share(recipe.crc, recipe.list_size));
+        // One in a few dozen errors may pass by chance, so the count speaks only where it is sure.
+        let passed =
+            Tally { frames: tally.frame_errors, frame_errors: tally.undetected_errors, ..tally };
+        let share = passed.fer().low.max(super::passing_share(recipe.crc, recipe.list_size));
+        let undetected = target_fer * share;
         let microseconds = 1e6 * tally.decoder_seconds / tally.frames as f64;
         let fits = max_microseconds.is_none_or(|most| microseconds <= most)
-            && max_undetected.is_none_or(|most| undetected <= most);
+            && share <= self.tuning.allowed_share();
         let gap_db = self.limit.point_at(target_fer).map(|limit| ebn0_db - limit);
         Entry { recipe, point, tally, ebn0_db, gap_db, microseconds, undetected, fits }
     }

@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
-use clap::ValueEnum;
 use polarfec::simulator::{
-    ArithmeticKind, Channel, Experiment, Goal, InputKind, Shard, Stream, Tally,
+    Channel, Decoding, Experiment, Goal, ReceiverOptions, Shard, Stream, Tally,
 };
+use polarfec::{Arithmetic, Input};
 
 use super::Status;
 use super::running::is_interrupted;
 use super::session::{Session, SessionFlags, empty_row};
-use crate::flags::{CodeFlags, DecoderFlags, DesignKind, MatchingKind, octal, positive_count};
+use crate::flags::{CodeFlags, octal, one_of, positive_count};
 use crate::read::Source;
 use crate::results::{self, Row, name};
 
@@ -26,9 +26,8 @@ pub struct Compare {
     /// Leave out the rows with a lower rate than this
     #[arg(long, value_name = "RATE", default_value = "1e-5")]
     min_fer: f64,
-    /// What the decoder is told of its soft values
-    #[arg(long, default_value = "llr")]
-    input: InputKind,
+    #[arg(long, default_value = "llr", help = one_of("What soft values mean", Input::NAMES))]
+    input: Input,
     /// End a row at this many frame errors, or where the table's rate would give twice as many
     #[arg(long, default_value = "500", help_heading = "Run", value_parser = positive_count)]
     errors: u64,
@@ -49,10 +48,9 @@ impl Compare {
         anyhow::ensure!(!experiments.is_empty(), "--min-fer leaves no row to compare");
 
         let mut session = Session::start(&self.session, &[&self.table])?;
-        session.table.line(&format!(
-            "{:<38} {:>6} {:>9} {:>9} {:>9}  θ is",
-            "code", "point", "published", "θ", "min-sum"
-        ));
+        session
+            .table
+            .line(&format!("{:<38}  point published         θ   min-sum  θ is", "code"))?;
         let mut status = Status::Success;
         for (row, (code, mut experiment)) in published.iter().zip(experiments) {
             let rate = row.tally.fer().rate;
@@ -60,12 +58,12 @@ impl Compare {
             let goal =
                 Goal { errors, frames: (2.0 * errors as f64 / rate) as u64, ..Goal::ENDLESS };
             let mut measure = |arithmetic| {
-                experiment.receiver.arithmetic = arithmetic;
-                let fresh = empty_row(&code, &experiment, &row.settings.modulation, "");
+                experiment.receiver.arithmetic = Decoding::Soft(arithmetic);
+                let esn0 = row.settings.esn0.then_some(row.point);
+                let fresh = empty_row(&code, &experiment, &row.settings.modulation, esn0)?;
                 session.measure(&experiment, fresh, goal, f64::INFINITY).map(|row| row.tally)
             };
-            let (theta, min_sum) =
-                (measure(ArithmeticKind::Theta)?, measure(ArithmeticKind::MinSum)?);
+            let (theta, min_sum) = (measure(Arithmetic::Theta)?, measure(Arithmetic::MinSum)?);
             if is_interrupted() {
                 break;
             }
@@ -83,54 +81,37 @@ impl Compare {
                 row.point,
                 theta.fer().rate,
                 min_sum.fer().rate
-            ));
+            ))?;
         }
         session.finish(status)
     }
 
     /// The code is designed anew at each point, and a list with a CRC is adaptive.
     fn experiment(&self, Row { settings, point, .. }: &Row) -> Result<(CodeFlags, Experiment)> {
-        let design = match settings.design.as_str() {
-            "" => DesignKind::Default,
-            design => DesignKind::from_str(design, true)
-                .map_err(|_| anyhow!("design is {design:?}, which --design does not know"))?,
-        };
+        let modulation = given(&settings.modulation).map(str::parse).transpose()?;
+        let design = given(settings.design.trim_end_matches(" for symbols")).unwrap_or("default");
+        let convolution = given(&settings.convolution).map_or(Ok(0), octal);
         let flags = CodeFlags {
             n: Some(settings.n),
             k: Some(settings.k),
-            crc: Some(settings.crc.clone()).filter(|crc| !crc.is_empty()),
-            design,
+            crc: given(&settings.crc).map(String::from),
+            design: design.parse()?,
             systematic: settings.systematic,
-            convolution: given(&settings.convolution)
-                .map_or(Ok(0), octal)
-                .map_err(|fault| anyhow!("convolution: {fault}"))?,
-            rate_matching: MatchingKind::from_str(
-                given(&settings.rate_matching).unwrap_or("auto"),
-                true,
-            )
-            .map_err(|_| anyhow!("rate_matching must be auto, shorten or puncture"))?,
+            convolution: convolution.map_err(|fault| anyhow!("convolution: {fault}"))?,
+            rate_matching: given(&settings.rate_matching).unwrap_or("auto").parse()?,
+            symbols: modulation.clone(),
             ..CodeFlags::default()
         };
-        let decoder = DecoderFlags {
-            list: vec![settings.list_size],
-            adaptive: settings.list_size > 1 && flags.crc.is_some(),
-            arithmetic: vec![ArithmeticKind::Theta],
-            ..DecoderFlags::default()
-        };
-        let (channel, coding) =
-            (Channel { kind: settings.channel, point: *point }, settings.coding);
-        let code = flags.build(Some(channel))?;
-        let receiver = decoder.one(&code, coding, self.input)?;
+        let (list_size, input) = (Some(settings.list_size), self.input);
+        let adaptive = settings.list_size > 1 && flags.crc.is_some();
+        let receiver = ReceiverOptions { list_size, adaptive, input, ..ReceiverOptions::default() };
+        polarfec::DecoderBuilder::check_size(settings.n, settings.list_size)?;
+        let channel = Channel { kind: settings.channel, point: point - settings.shift() };
+        let (usual, coding) =
+            (Experiment::new(&flags.build(Some(channel))?, channel), settings.coding);
         let stream = Stream { seed: self.session.run.seed, shard: Shard::WHOLE };
-        let modulation = given(&settings.modulation).map(str::parse).transpose()?;
-        let experiment = Experiment {
-            receiver,
-            coding,
-            stream,
-            modulation,
-            predicts: false,
-            ..Experiment::new(&code, channel)
-        };
+        let experiment =
+            Experiment { receiver, coding, stream, modulation, predicts: false, ..usual };
         experiment.check()?;
         Ok((flags, experiment))
     }

@@ -1,15 +1,14 @@
 //! `polarfec design`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anstream::eprintln;
 use anyhow::{Context, Result, ensure};
-use polarfec::RateMatching;
 use polarfec::simulator::{Channel, ChannelKind};
+use polarfec::{DesignMethod, MatchedDesign, RateMatching};
 
 use super::Status;
 use super::plot::svg_path;
-use crate::flags::{ChannelFlags, CodeFlags, DesignKind, MatchingKind, in_flags, point_flag};
+use crate::flags::{ChannelFlags, CodeFlags, in_flags, point_flag};
 use crate::results::name;
 use crate::{picture, write};
 
@@ -31,30 +30,30 @@ pub struct Design {
     /// Draw each position's error probability
     #[arg(long, value_name = "FILE.svg", value_parser = svg_path, help_heading = "Results")]
     plot: Option<PathBuf>,
+    #[arg(from_global)]
+    overwrite: bool,
 }
 
 impl Design {
     pub fn run(mut self) -> Result<Status> {
         let outputs = [("--output", Some(self.output.as_path())), ("--plot", self.plot.as_deref())];
-        write::check_outputs(&outputs, self.code.frozen.as_deref().as_slice())?;
+        write::check_outputs(&outputs, self.code.frozen.as_deref().as_slice(), |_| self.overwrite)?;
+        ensure!(self.channel.esn0.is_none(), "--esn0 is for `simulate`; give --ebn0");
         if self.code.nr.is_some() {
             return self.for_nr();
         }
-        self.code.design_channel = self.code.design_channel.or(self.channel_of_design_point());
-        let usual = self.code.design_channel.unwrap_or(ChannelKind::Awgn);
+        // `--channel bsc --design-point 0.02` is a crossover probability, also with no `--p`.
+        let named = self.channel.channel.filter(|_| self.code.design_point.is_some());
+        self.code.design_channel = self.code.design_channel.or(named.and_then(ChannelKind::model));
+        let usual = self.code.design_channel.unwrap_or_default().into();
         let mut channels = self.channel.channels(usual)?;
         let on = channels.first().copied();
-        ensure!(
-            self.channel.channel != Some(ChannelKind::Rayleigh),
-            "--channel rayleigh has no prediction; use `polarfec simulate`"
-        );
-        let matching = self.code.rate_matching.into();
+        let fades = self.channel.channel == Some(ChannelKind::Rayleigh);
+        ensure!(!fades, "--channel rayleigh has no prediction; use `polarfec simulate`");
+        let matching = self.code.rate_matching;
         if let (Some(target), Some(n)) = (self.target_fer, self.code.n) {
-            let k = self.code.design(on)?.rate_matching(matching).largest_k(
-                n,
-                self.code.crc_width()?,
-                target,
-            );
+            let design = self.code.design(on)?.rate_matching(matching);
+            let k = design.largest_k(n, self.code.crc_width()?, target);
             let k = k.map_err(in_flags).context("--target-fer")?;
             ensure!(k > 0, "no code of --n {n} reaches --target-fer {target:e} on this channel");
             self.code.k = Some(k);
@@ -63,19 +62,14 @@ impl Design {
         let matching = code.rate_matching().unwrap_or(matching);
         let (n, k, frozen) = (code.n(), code.k(), code.frozen().collect::<Vec<u32>>());
         if channels.is_empty() {
-            ensure!(
-                self.code.design_point.is_some() || self.channel.channel.is_none_or(|x| x == usual),
-                "--channel needs its points: --ebn0, or --p"
-            );
-            channels.push(
-                self.code.design_target(None).or_else(|_| usual_point(n, k, &frozen, matching))?,
-            );
+            let is_named = self.channel.channel.is_none_or(|x| x == usual) || named.is_some();
+            ensure!(is_named, "--channel needs its points: --ebn0, or --p");
+            let given = self.code.design_point.map(|point| Ok(Channel { kind: usual, point }));
+            channels.push(given.unwrap_or_else(|| usual_point(n, k, &frozen, matching))?);
         }
         let predict = |&channel: &Channel| {
-            let bound = DesignKind::TalVardy
-                .at(channel)?
-                .rate_matching(matching)
-                .union_bound(n, k, &frozen);
+            let bound =
+                predictor(DesignMethod::TalVardy, channel, matching)?.union_bound(n, k, &frozen);
             bound.with_context(|| format!("cannot predict at this {}", point_flag(channel.kind)))
         };
         let bounds = channels.iter().map(predict).collect::<Result<Vec<_>>>()?;
@@ -86,32 +80,19 @@ impl Design {
             self.code.design_point = Some(channels[0].point);
         }
         let design = self.code.design_name(&code, on);
-        let cut = MatchingKind::of(&code).map(|way| format!("; --rate-matching {}", name(way)));
-        eprintln!(
-            "n = {n}, k = {k}, {} frozen; design {design}{}",
-            frozen.len(),
-            cut.unwrap_or_default()
-        );
-        for (&channel, bound) in channels.iter().zip(bounds) {
-            eprintln!(
-                "predicted SC frame error rate on {}: at most {bound:.2e}",
-                describe(channel)
-            );
+        let cut =
+            code.rate_matching().map_or(String::new(), |way| format!("; --rate-matching {way}"));
+        say!("n = {n}, k = {k}, {} frozen; design {design}{cut}", frozen.len());
+        for (channel, bound) in channels.iter().copied().map(describe).zip(bounds) {
+            say!("predicted SC frame error rate on {channel}: at most {bound:.2e}");
         }
         if let Some(path) = &self.plot {
-            let probabilities = DesignKind::TalVardy
-                .at(channels[0])?
-                .rate_matching(matching)
+            let probabilities = predictor(DesignMethod::TalVardy, channels[0], matching)?
                 .error_probabilities(n, k, n - frozen.len())?;
             let title = format!("({n}, {k}) on {}", describe(channels[0]));
             write::save(path, &picture::polarization(&probabilities, &frozen, &title)?)?;
         }
         Ok(Status::Success)
-    }
-
-    /// `--channel bsc --design-point 0.02` is a crossover probability, also with no `--p`.
-    fn channel_of_design_point(&self) -> Option<ChannelKind> {
-        self.channel.channel.filter(|_| self.code.design_point.is_some())
     }
 
     /// Rate matching gives the positions different channels, which no design here can follow.
@@ -122,19 +103,23 @@ impl Design {
         let code = self.code.build(None)?;
         let frozen: Vec<u32> = code.frozen().collect();
         self.save(code.n(), code.k(), &frozen)?;
-        eprintln!("e = {}, a = {}, {} frozen in the mother code", code.n(), code.k(), frozen.len());
+        say!("e = {}, a = {}, {} frozen in the mother code", code.n(), code.k(), frozen.len());
         Ok(Status::Success)
     }
 
     fn save(&self, n: usize, k: usize, frozen: &[u32]) -> Result<()> {
-        let path: &Path = &self.output;
-        let content = if write::has_extension(path, "json") {
+        let path = &self.output;
+        let content = if crate::read::extension(path) == "json" {
             format!("{{\"n\": {n}, \"k\": {k}, \"frozen\": {frozen:?}}}\n")
         } else {
             frozen.iter().map(|position| format!("{position}\n")).collect()
         };
         write::save(path, &content)
     }
+}
+
+fn predictor(method: DesignMethod, on: Channel, matching: RateMatching) -> Result<MatchedDesign> {
+    Ok(polarfec::Design::new(method, on.kind.model(), Some(on.point))?.rate_matching(matching))
 }
 
 /// The lowest Eb/N0, in tenths of a dB, at which the Gaussian approximation reaches [`USUAL_FER`].
@@ -144,9 +129,7 @@ fn usual_point(n: usize, k: usize, frozen: &[u32], matching: RateMatching) -> Re
     let (mut low, mut high) = (-20, 490);
     while high - low > 1 {
         let middle = (low + high) / 2;
-        let bound = DesignKind::Gaussian
-            .at(channel(&middle))?
-            .rate_matching(matching)
+        let bound = predictor(DesignMethod::Gaussian, channel(&middle), matching)?
             .union_bound(n, k, frozen)?;
         *(if bound > USUAL_FER { &mut low } else { &mut high }) = middle;
     }

@@ -35,17 +35,14 @@ impl Merge {
         }
         let merged = curves.concat();
         if let Some(path) = self.results.in_the_way().find(|path| !is_part_of(path, &merged)) {
-            bail!(
-                "{} holds something else; choose another name, or say --overwrite",
-                path.display()
-            );
-        }
-        let mut table = self.results.table();
-        for curve in &curves {
-            table.heading(&curve[0]);
-            curve.iter().for_each(|row| table.row(row));
+            bail!("{} holds other rows; choose another name, or say --overwrite", path.display());
         }
         self.results.save(&merged)?;
+        let mut table = self.results.table();
+        for curve in &curves {
+            table.heading(&curve[0])?;
+            curve.iter().try_for_each(|row| table.row(row))?;
+        }
         Ok(Status::Success)
     }
 }
@@ -54,7 +51,8 @@ impl Merge {
 fn is_part_of(path: &Path, merged: &[Row]) -> bool {
     let is_kept = |old: &Row| {
         merged.iter().any(|new| {
-            (new.point, &new.settings) == (old.point, &old.settings)
+            new.is_like(old)
+                && old.added.iter().all(|cell| cell.1.is_empty() || new.added.contains(cell))
                 && new.tally.frames >= old.tally.frames
                 && !old.streams.is_empty()
                 && old.streams.iter().all(|stream| new.streams.binary_search(stream).is_ok())
@@ -77,10 +75,7 @@ fn check_settings(files: &[Vec<Row>]) -> Result<()> {
 fn sum(parts: &[&Row], label: &str) -> Result<Row> {
     let (mut tally, mut seen) = (Tally::default(), BTreeMap::new());
     for Row { place, streams, tally: part, .. } in parts {
-        ensure!(
-            !streams.is_empty(),
-            "{place} has no `streams`, so it cannot be told from a repeat"
-        );
+        ensure!(!streams.is_empty(), "{place} has no `streams`, so it may be a repeat");
         for stream in streams {
             if let Some(other) = seen.insert(stream.clone(), place) {
                 bail!("the shard {stream:?} is given twice: {other} and {place}");

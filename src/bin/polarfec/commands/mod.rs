@@ -11,8 +11,6 @@ mod stream;
 mod table;
 mod tune;
 
-use std::io::Write;
-
 use anyhow::Result;
 use polarfec::BackEnd;
 use polarfec::simulator::Coding;
@@ -99,14 +97,15 @@ impl Command {
 }
 
 fn info() -> Result<Status> {
-    let (back_end, mut out) = (BackEnd::chosen()?.name(), std::io::stdout());
     let available: Vec<_> = BackEnd::available().map(BackEnd::name).collect();
-    writeln!(out, "version:       {}", env!("CARGO_PKG_VERSION"))?;
-    writeln!(out, "back end:      {back_end}")?;
-    writeln!(out, "can run:       {}", available.join(", "))?;
-    writeln!(out, "threads:       {}", rayon_core::current_num_threads())?;
-    writeln!(out, "longest code:  {}", polarfec::MAX_LENGTH)?;
-    writeln!(out, "longest list:  {}", polarfec::MAX_LIST_SIZE)?;
-    writeln!(out, "list times n:  {}", polarfec::MAX_LIST_BELIEFS)?;
-    Ok(Status::Success)
+    let lines = [
+        format!("version:       {}", env!("CARGO_PKG_VERSION")),
+        format!("back end:      {}", BackEnd::chosen()?.name()),
+        format!("can run:       {}", available.join(", ")),
+        format!("threads:       {}", rayon_core::current_num_threads()),
+        format!("longest code:  {}", polarfec::MAX_LENGTH),
+        format!("longest list:  {}", polarfec::MAX_LIST_SIZE),
+        format!("list times n:  {}", polarfec::MAX_LIST_BELIEFS),
+    ];
+    table::Table::new(false).line(&lines.join("\n")).map(|()| Status::Success)
 }

@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
-use polarfec::simulator::{Experiment, Goal, Tally};
+use polarfec::simulator::{Experiment, Goal, Receiver, Tally};
 
 use super::Status;
 use super::running::{RunFlags, is_interrupted};
 use super::table::Table;
-use crate::flags::{CodeFlags, MatchingKind};
+use crate::flags::CodeFlags;
 use crate::picture::{self, CurveOptions};
 use crate::read::Source;
-use crate::results::{self, Row, Settings, name};
+use crate::results::{self, Row, Settings};
 use crate::write;
 
 /// The most work that a kill without warning can cost.
@@ -31,15 +31,16 @@ pub struct ResultFiles {
     /// Draw the frame error rates
     #[arg(long, value_name = "FILE.svg", value_parser = super::plot::svg_path)]
     plot: Option<PathBuf>,
-    /// Replace what --csv or --json already holds
-    #[arg(long)]
+    #[arg(from_global)]
     overwrite: bool,
 }
 
 impl ResultFiles {
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
         let files = [("--csv", &self.csv), ("--json", &self.json), ("--plot", &self.plot)];
-        write::check_outputs(&files.map(|(flag, path)| (flag, path.as_deref())), inputs)
+        // The tables may be added to, so the caller looks at what is `in_the_way`.
+        let may_go = |path: &Path| self.overwrite || self.plot.as_deref() != Some(path);
+        write::check_outputs(&files.map(|(flag, path)| (flag, path.as_deref())), inputs, may_go)
     }
 
     pub fn table(&self) -> Table {
@@ -76,8 +77,7 @@ impl ResultFiles {
 
     /// The tables that already hold something.
     fn earlier(&self) -> impl Iterator<Item = &PathBuf> {
-        let is_filled = |path: &&PathBuf| path.metadata().is_ok_and(|found| found.len() > 0);
-        self.csv.iter().chain(&self.json).filter(|path| write::is_file(path)).filter(is_filled)
+        self.csv.iter().chain(&self.json).filter(|path| write::is_filled(path))
     }
 }
 
@@ -95,7 +95,7 @@ pub struct SessionFlags {
 pub struct Session<'a> {
     flags: &'a SessionFlags,
     pub table: Table,
-    rows: Vec<Row>,
+    pub rows: Vec<Row>,
 }
 
 impl<'a> Session<'a> {
@@ -104,20 +104,24 @@ impl<'a> Session<'a> {
         files.check(inputs)?;
         let has_table = files.csv.is_some() || files.json.is_some();
         ensure!(!flags.resume || has_table, "--resume needs the --csv or --json file to resume");
-        let rows = match files.in_the_way().next() {
-            Some(path) if flags.resume => results::load(Source::open(path)?).context("--resume")?,
-            Some(path) => {
-                bail!("{} exists; carry on with --resume, or say --overwrite", path.display())
+        let mut rows: Vec<Row> = Vec::new();
+        for path in files.in_the_way() {
+            let name = path.display();
+            ensure!(flags.resume, "{name} exists; carry on with --resume, or say --overwrite");
+            // Of one point in both files, the longer run is kept.
+            for row in results::load(Source::open(path)?).context("--resume")? {
+                match rows.iter_mut().find(|x| x.is_like(&row) && x.streams == row.streams) {
+                    Some(twin) => {
+                        twin.tally = std::cmp::max_by_key(twin.tally, row.tally, |x| x.frames);
+                        twin.added.retain(|(_, cell)| !cell.is_empty());
+                        twin.added.extend(row.added);
+                    }
+                    None => rows.push(row),
+                }
             }
-            None => Vec::new(),
-        };
+        }
         flags.run.start()?;
         Ok(Self { flags, table: files.table(), rows })
-    }
-
-    /// Refuses to resume a file that another command wrote.
-    pub fn expect_only(&self, curves: &[Row]) -> Result<()> {
-        self.rows.iter().try_for_each(|row| row.belongs_to(curves)).context("--resume")
     }
 
     /// Runs one point, from where the file left it, until the goal or the time is reached.
@@ -148,20 +152,18 @@ impl<'a> Session<'a> {
     }
 
     fn place_of(&mut self, fresh: Row) -> Result<usize> {
-        if let Some(other) = self.rows.iter().find(|row| row.streams != fresh.streams) {
-            bail!(
-                "--resume: {} comes from {:?}, but --seed and --shard make this run {:?}",
-                other.place,
-                other.streams.join(" "),
-                fresh.streams.join(" ")
-            );
+        if let Some(Row { place, streams, .. }) =
+            self.rows.iter().find(|x| x.streams != fresh.streams)
+        {
+            let (old, new) = (streams.join(" "), &fresh.streams[0]);
+            bail!("--resume: {place} comes from {old:?}, but --seed and --shard give {new:?}");
         }
         if !fresh.label.is_empty() {
             self.rows.iter_mut().for_each(|row| row.label.clone_from(&fresh.label));
         }
         let alike = |row: &&Row| row.settings == fresh.settings;
         let label = self.rows.iter().find(alike).map_or(&fresh.label, |row| &row.label).clone();
-        let found = self.rows.iter().position(|row| alike(&row) && row.point == fresh.point);
+        let found = self.rows.iter().position(|row| row.is_like(&fresh));
         Ok(found.unwrap_or_else(|| {
             self.rows.push(Row { label, ..fresh });
             self.rows.len() - 1
@@ -177,16 +179,27 @@ impl<'a> Session<'a> {
             return Ok(status);
         }
         if let Some(path) = self.flags.files.earlier().next() {
-            Table::new(true)
-                .line(&format!("interrupted; add --resume to carry on from {}", path.display()));
+            say!("interrupted; add --resume to carry on from {}", path.display());
         }
         Ok(Status::Interrupted)
     }
 }
 
-/// The row of an experiment that has not started.
-pub fn empty_row(flags: &CodeFlags, experiment: &Experiment, modulation: &str, label: &str) -> Row {
+/// The row of an experiment that has not started, at an Eb/N0 or else at `esn0`.
+pub fn empty_row(
+    flags: &CodeFlags,
+    experiment: &Experiment,
+    modulation: &str,
+    esn0: Option<f64>,
+) -> Result<Row> {
     let Experiment { code, receiver, coding, channel, stream, .. } = experiment;
+    let (list_size, adaptive) = match receiver.list_size {
+        Some(size) => (size, receiver.adaptive),
+        None => {
+            let decoder = Receiver::new(code, *receiver)?.decoder;
+            (decoder.list_size(), decoder.is_adaptive())
+        }
+    };
     let settings = Settings {
         channel: channel.kind,
         coding: *coding,
@@ -196,26 +209,19 @@ pub fn empty_row(flags: &CodeFlags, experiment: &Experiment, modulation: &str, l
         design: flags.design_name(code, Some(*channel)),
         systematic: flags.systematic,
         bit_reversed: flags.bit_reversed,
-        list_size: receiver.list_size,
-        adaptive: receiver.adaptive,
-        arithmetic: name(receiver.arithmetic),
-        input: if modulation.is_empty() { name(receiver.input) } else { "symbols".into() },
-        rate_matching: MatchingKind::of(code).map(name).unwrap_or_default(),
-        convolution: if flags.convolution == 0 {
-            String::new()
-        } else {
-            format!("{:o}", flags.convolution)
-        },
+        list_size,
+        adaptive,
+        arithmetic: receiver.arithmetic.to_string(),
+        input: if modulation.is_empty() { receiver.input.name() } else { "symbols" }.into(),
+        rate_matching: code.rate_matching().map_or("", |way| way.name()).into(),
+        convolution: format!("{:o}", flags.convolution).trim_start_matches('0').into(),
         modulation: modulation.into(),
         min_confidence: receiver.min_confidence,
         min_evidence: receiver.min_evidence,
+        default_ladder: adaptive && receiver.list_size.is_none(),
+        esn0: esn0.is_some(),
     };
-    Row {
-        settings,
-        label: label.trim().into(),
-        point: channel.point,
-        tally: Tally::default(),
-        streams: vec![stream.to_string()],
-        place: "this run".into(),
-    }
+    let (point, streams) = (esn0.unwrap_or(channel.point), vec![stream.to_string()]);
+    let (label, tally, place) = (String::new(), Tally::default(), "this run".into());
+    Ok(Row { settings, label, point, tally, streams, place, added: Vec::new() })
 }

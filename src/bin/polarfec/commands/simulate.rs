@@ -2,16 +2,14 @@
 
 use anyhow::{Context, Result, ensure};
 use clap::builder::PossibleValuesParser;
-use polarfec::Modulation;
-use polarfec::simulator::{
-    ArithmeticKind, Channel, ChannelKind, Coding, Experiment, Goal, InputKind, Shard, Stream,
-};
+use polarfec::simulator::{Channel, ChannelKind, Coding, Experiment, Goal, Shard, Stream};
+use polarfec::{Input, Modulation};
 
 use super::Status;
 use super::running::is_interrupted;
 use super::session::{Session, SessionFlags, empty_row};
 use crate::flags::{ChannelFlags, CodeFlags, DecoderFlags, in_flags, positive_count, seconds};
-use crate::results::Row;
+use crate::results::{self, Row};
 
 const USUAL_GOAL: Goal = Goal { errors: 100, frames: 10_000_000, ..Goal::ENDLESS };
 
@@ -49,77 +47,67 @@ pub struct Simulate {
 }
 
 impl Simulate {
-    pub fn run(self) -> Result<Status> {
-        let channels = self.channel.channels(ChannelKind::Awgn)?;
-        let &first = channels.first().context("give the points to simulate: --ebn0, or --p")?;
-        ensure!(
-            !self.decoder.arithmetic.contains(&ArithmeticKind::Erasure)
-                || first.kind == ChannelKind::Bec,
-            "--arithmetic erasure needs --channel bec"
-        );
-        ensure!(
-            self.coding == Coding::Channel || self.code.nr.is_none(),
-            "--coding source cannot use the codes of --nr"
-        );
-        let code = self.code.build(Some(first))?;
-        // A point that no design fits must not show only after hours on the others.
-        for &channel in &channels {
-            self.code.design(Some(channel))?.order(2, 1, 1).map_err(in_flags)?;
-        }
-        let stream =
-            Stream { seed: self.session.run.seed, shard: self.shard.unwrap_or(Shard::WHOLE) };
-        let (coding, receivers) =
-            (self.coding, self.decoder.each(&code, self.coding, InputKind::Llr)?);
-        let modulation = self.modulation.as_deref().map(str::parse).transpose()?;
-        let common = Experiment { coding, stream, modulation, ..Experiment::new(&code, first) };
-        common.check().map_err(in_flags)?;
-        let experiment = |receiver| Experiment { receiver, ..common.clone() };
-        let curves: Vec<_> = receivers.into_iter().map(experiment).collect();
-        ensure!(
-            curves.len() == 1 || self.label.is_empty(),
-            "--label names one curve, but --list and --arithmetic make {}",
-            curves.len()
-        );
-
+    pub fn run(mut self) -> Result<Status> {
+        let points = self.channel.channels(ChannelKind::Awgn)?;
+        ensure!(!points.is_empty(), "give the points to simulate: --ebn0, --esn0 or --p");
         let mut session = Session::start(&self.session, self.code.frozen.as_deref().as_slice())?;
-        session.expect_only(&curves.iter().map(|curve| self.row(curve)).collect::<Vec<_>>())?;
-        for curve in curves {
-            self.measure(&mut session, curve, &channels)?;
+        let symbols = self.modulation.as_deref().unwrap_or_default();
+        let modulation = self.modulation.as_deref().map(str::parse::<Modulation>).transpose()?;
+        // Earlier releases designed for BPSK, and gave a CRC a list of 8. Their files carry on so.
+        let earlier = session.rows.first().map(|row| &row.settings);
+        let is_for_bpsk = earlier.is_some_and(|old| !old.design.contains(" for "));
+        self.code.symbols = modulation.clone().filter(|_| !is_for_bpsk);
+        let had_8 = earlier.is_some_and(|old| old.list_size == 8 && !old.crc.is_empty());
+        self.decoder.list.extend((had_8 && self.decoder.list.is_empty()).then_some(8));
+        let receivers = self.decoder.each(&self.code, Input::Llr)?;
+        let is_one = receivers.len() == 1 || self.label.is_empty();
+        ensure!(is_one, "--label names one curve, but --list and --arithmetic make several");
+
+        // The simulator takes Eb/N0.
+        let ((n, k), is_esn0) = (self.code.size()?, self.channel.esn0.is_some());
+        let shift = results::symbol_db((n, k), symbols).filter(|_| is_esn0).unwrap_or(0.0);
+        let channel = |typed: Channel| Channel { point: typed.point - shift, ..typed };
+        let row = |experiment: &Experiment, typed: Channel| {
+            let row = empty_row(&self.code, experiment, symbols, is_esn0.then_some(typed.point))?;
+            anyhow::Ok(Row { label: self.label.trim().into(), ..row })
+        };
+        let first = channel(points[0]);
+        let mut common = Experiment::new(&self.code.build(Some(first))?, first);
+        // A point that no design fits must not show only after hours on the others.
+        for on in points.iter().copied().map(channel) {
+            self.code.design(Some(on))?.order(2, 1, 1).map_err(in_flags)?;
+            let is_designed = self.code.design.needs_point() && on.kind == ChannelKind::Awgn;
+            if let Some(dense) =
+                modulation.as_ref().filter(|x| is_designed && x.bits_per_symbol() > 2)
+            {
+                let point = on.as_bpsk(dense, k as f64 / n as f64);
+                say!("note: for an Eb/N0 of {:.2} dB, the --design-point is {point}", on.point);
+            }
+        }
+        let (seed, shard) = (self.session.run.seed, self.shard.unwrap_or(Shard::WHOLE));
+        (common.coding, common.stream, common.modulation) =
+            (self.coding, Stream { seed, shard }, modulation);
+        let curve = |receiver| Experiment { receiver, ..common.clone() };
+        let curves: Vec<_> = receivers.into_iter().map(curve).collect();
+        curves.iter().try_for_each(Experiment::check).map_err(in_flags)?;
+        let fresh = curves.iter().map(|x| row(x, points[0])).collect::<Result<Vec<_>>>()?;
+        session.rows.iter().try_for_each(|old| old.belongs_to(&fresh)).context("--resume")?;
+
+        let (goal, seconds) = (self.goal(shard), self.seconds.unwrap_or(f64::INFINITY));
+        for (mut experiment, fresh) in
+            curves.into_iter().zip(fresh).take_while(|_| !is_interrupted())
+        {
+            session.table.heading(&fresh)?;
+            for (index, &point) in points.iter().enumerate().take_while(|_| !is_interrupted()) {
+                experiment.channel = channel(point);
+                if index > 0 && self.code.follows_the_channel() {
+                    experiment.code = self.code.build(Some(experiment.channel))?;
+                }
+                let row = session.measure(&experiment, row(&experiment, point)?, goal, seconds)?;
+                session.table.row(&row)?;
+            }
         }
         session.finish(Status::Success)
-    }
-
-    fn measure(
-        &self,
-        session: &mut Session,
-        mut experiment: Experiment,
-        channels: &[Channel],
-    ) -> Result<()> {
-        let goal = self.goal(experiment.stream.shard);
-        let seconds = self.seconds.unwrap_or(f64::INFINITY);
-        for (index, &channel) in channels.iter().enumerate() {
-            if is_interrupted() {
-                break;
-            }
-            if index == 0 {
-                session.table.heading(&self.row(&experiment));
-            } else if self.code.follows_the_channel() {
-                experiment.code = self.code.build(Some(channel))?;
-            }
-            experiment.channel = channel;
-            let row = session.measure(&experiment, self.row(&experiment), goal, seconds)?;
-            session.table.row(&row);
-        }
-        Ok(())
-    }
-
-    fn row(&self, experiment: &Experiment) -> Row {
-        empty_row(
-            &self.code,
-            experiment,
-            self.modulation.as_deref().unwrap_or_default(),
-            &self.label,
-        )
     }
 
     fn goal(&self, shard: Shard) -> Goal {

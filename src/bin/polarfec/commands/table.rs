@@ -1,10 +1,10 @@
 //! The table of a run: live on a terminal, plain lines in a pipe.
 
-use std::io::Write;
-
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use crate::results::{Row, name};
+use crate::write;
 
 const BAR_STEPS: u64 = 1000;
 
@@ -20,27 +20,28 @@ impl Table {
         Self { on_stderr, bar: None }
     }
 
-    /// The run and its files matter more than the table, so a closed terminal is no error.
-    pub fn line(&mut self, text: &str) {
+    pub fn line(&mut self, text: &str) -> Result<()> {
         self.bar = None;
-        let _ = match self.on_stderr {
-            true => writeln!(std::io::stderr(), "{text}"),
-            false => writeln!(std::io::stdout(), "{text}"),
-        };
+        if !self.on_stderr {
+            return write::save("-".as_ref(), &format!("{text}\n"));
+        }
+        say!("{text}");
+        Ok(())
     }
 
-    pub fn heading(&mut self, Row { settings, .. }: &Row) {
+    pub fn heading(&mut self, Row { settings, .. }: &Row) -> Result<()> {
         let (summary, design) = (settings.summary(), &settings.design);
         let (coding, channel) = (name(settings.coding), name(settings.channel));
-        self.line(&format!("# {summary}; design {design}; {coding} coding on {channel}"));
-        let point = if settings.channel.is_in_db() { "Eb/N0" } else { "p" };
+        self.line(&format!("# {summary}; design {design}; {coding} coding on {channel}"))?;
+        let point = if settings.esn0 { "Es/N0" } else { "Eb/N0" };
+        let point = if settings.channel.is_in_db() { point } else { "p" };
         self.line(&format!(
             "{point:>6} {:>10} {:>7} {:>8} {:>17} {:>8} {:>10} {:>6} {:>9}",
             "frames", "errors", "FER", "95% interval", "BER", "undetected", "Mb/s", "predicted"
-        ));
+        ))
     }
 
-    pub fn row(&mut self, row: &Row) {
+    pub fn row(&mut self, row: &Row) -> Result<()> {
         let (tally, bits) = (&row.tally, row.settings.bits());
         let predicted = tally.predicted_fer().map_or("-".into(), |rate| format!("{rate:.2e}"));
         let (ber, speed) = (tally.ber(bits).rate, tally.decoder_mbps(bits));
@@ -48,7 +49,7 @@ impl Table {
             "{} {ber:>8.2e} {:>10} {speed:>6.1} {predicted:>9}",
             start(row),
             tally.undetected_errors
-        ));
+        ))
     }
 
     /// Shows a row that the next line will replace. `done` runs from 0 to 1.

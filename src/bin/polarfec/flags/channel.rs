@@ -16,6 +16,9 @@ pub struct ChannelFlags {
     /// Eb/N0 in dB for each payload bit: a value, a list such as 1,2,2.5, or FIRST:STEP:LAST
     #[arg(long, value_name = "POINTS", allow_hyphen_values = true, conflicts_with = "p")]
     ebn0: Option<Points>,
+    /// For `simulate`, in place of that: Es/N0 in dB, for each symbol of BPSK or of the --modulation
+    #[arg(long, value_name = "POINTS", allow_hyphen_values = true, conflicts_with_all = ["p", "ebn0"])]
+    pub esn0: Option<Points>,
     /// The probability of a flip or an erasure, in the same forms
     #[arg(long, value_name = "POINTS", allow_hyphen_values = true)]
     p: Option<Points>,
@@ -25,14 +28,15 @@ impl ChannelFlags {
     /// The channel at each point. `usual` is the kind if the flags name none.
     pub fn channels(&self, usual: ChannelKind) -> Result<Vec<Channel>> {
         let kind = self.channel.unwrap_or(usual);
-        let points = match (&self.ebn0, &self.p) {
+        let points = match (self.ebn0.as_ref().or(self.esn0.as_ref()), &self.p) {
             (Some(points), _) if kind.is_in_db() => points,
             (_, Some(points)) if !kind.is_in_db() => points,
-            (Some(_), _) => bail!("--channel {} takes --p, not --ebn0", name(kind)),
+            (Some(_), _) => bail!("--channel {} takes --p, and no point in dB", name(kind)),
             (_, Some(_)) => bail!("--p needs --channel bsc or --channel bec"),
             (None, None) => return Ok(Vec::new()),
         };
-        let (flag, range) = (point_flag(kind), kind.range());
+        let (flag, range) =
+            (self.esn0.as_ref().map_or(point_flag(kind), |_| "--esn0"), kind.range());
         for point in &points.0 {
             let (low, high) = (range.start(), range.end());
             ensure!(range.contains(point), "{flag} is {point}, but must be from {low} to {high}");
@@ -67,19 +71,15 @@ impl std::str::FromStr for Points {
                 };
             let steps = ((last - first) / step + 1e-9).floor();
             if step == 0.0 || steps < 0.0 || (step.abs() > (last - first).abs() && first != last) {
-                return Err(format!(
-                    "a range is FIRST:STEP:LAST, and steps of {step} do not lead from {first} to {last}"
-                ));
+                return Err(format!("in FIRST:STEP:LAST, steps of {step} do not lead to {last}"));
             }
             if steps + points.len() as f64 >= MOST_POINTS as f64 {
                 return Err(format!("the limit is {MOST_POINTS} points"));
             }
             for i in 0..=steps as u32 {
                 // 0.1:0.1:0.3 must end at the same 0.3 as a user types: it names the noise.
-                let point = match i {
-                    0 => first,
-                    _ => ((first + f64::from(i) * step) * 1e12).round() / 1e12,
-                };
+                let rounded = ((first + f64::from(i) * step) * 1e12).round() / 1e12;
+                let point = if i == 0 { first } else { rounded };
                 if !points.contains(&point) {
                     points.push(point + 0.0);
                 }

@@ -7,8 +7,13 @@ mod decoder;
 use anyhow::anyhow;
 
 pub use channel::{ChannelFlags, point_flag};
-pub use code::{CodeFlags, DesignKind, MatchingKind};
+pub use code::CodeFlags;
 pub use decoder::DecoderFlags;
+
+/// A flag's help, with the library's names for its values.
+pub fn one_of(help: &str, names: &[&str]) -> String {
+    format!("{help}: {}", names.join(", "))
+}
 
 /// A library error that names the flag in place of the library's parameter.
 pub fn in_flags(error: polarfec::Error) -> anyhow::Error {
@@ -20,11 +25,8 @@ pub fn in_flags(error: polarfec::Error) -> anyhow::Error {
         "list_size" => "list".into(),
         "list_size times n" => "list times --n".into(),
         "target" => "target-fer".into(),
-        "n" | "k" | "a" | "e" | "crc" | "frozen" | "design" | "design_point" | "rate_matching"
-        | "convolution" | "systematic" | "bit_reversed" | "adaptive" | "input" | "arithmetic"
-        | "modulation" | "target_fer" | "effort" => name.replace('_', "-"),
-        _ if name.starts_with("min_") || name.starts_with("max_") => name.replace('_', "-"),
-        _ => return error.into(),
+        "point" | "POLARFEC_SIMD" => return error.into(),
+        _ => name.replace('_', "-"),
     };
     anyhow!("--{flag}{}", &error.to_string()[name.len()..])
 }

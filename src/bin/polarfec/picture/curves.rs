@@ -32,7 +32,7 @@ struct Curve<'a> {
 pub fn curves(rates: &[Rate], options: &CurveOptions) -> Result<String> {
     let mut curves = gather(rates)?;
     name_curves(&mut curves);
-    let panels = grouped(curves.iter(), |curve| axis_name(curve.settings.channel));
+    let panels = grouped(curves.iter(), |curve| axis_name(curve.settings));
     let with_limits = !options.ber && !options.no_limit;
     let legend_height = |panel: &[&Curve]| {
         let (lines, columns) = legend_shape(panel, with_limits);
@@ -65,10 +65,7 @@ fn gather(rates: &[Rate]) -> Result<Vec<Curve<'_>>> {
             Some(curve) => curve.points.push((*point, *estimate)),
             None => curves.push(Curve { settings, label, points: vec![(*point, *estimate)] }),
         }
-        ensure!(
-            curves.len() <= MOST_CURVES,
-            "a plot has room for {MOST_CURVES} curves, and there are more"
-        );
+        ensure!(curves.len() <= MOST_CURVES, "the limit is {MOST_CURVES} curves");
     }
     ensure!(!curves.is_empty(), "there is nothing to plot: no row has a rate or a frame");
     curves.iter_mut().for_each(|curve| curve.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
@@ -79,9 +76,8 @@ fn gather(rates: &[Rate]) -> Result<Vec<Curve<'_>>> {
 fn name_curves(curves: &mut [Curve]) {
     let all: Vec<&Settings> = curves.iter().map(|curve| curve.settings).collect();
     for curve in curves.iter_mut().filter(|curve| curve.label.is_empty()) {
-        let (own, axis) = (curve.settings, axis_name(curve.settings.channel));
-        let alike =
-            all.iter().filter(|x| x.summary() == own.summary() && axis_name(x.channel) == axis);
+        let (own, axis) = (curve.settings, axis_name(curve.settings));
+        let alike = all.iter().filter(|x| x.summary() == own.summary() && axis_name(x) == axis);
         let mut words = vec![own.summary()];
         for (column, value, _) in alike.flat_map(|other| own.differences(other)) {
             let flag = (value == true).then(|| column.replace('_', "-"));
@@ -92,8 +88,9 @@ fn name_curves(curves: &mut [Curve]) {
     }
 }
 
-fn axis_name(channel: ChannelKind) -> &'static str {
-    match channel {
+fn axis_name(settings: &Settings) -> &'static str {
+    match settings.channel {
+        ChannelKind::Awgn | ChannelKind::Rayleigh if settings.esn0 => "Es/N₀ (dB)",
         ChannelKind::Awgn | ChannelKind::Rayleigh => "Eb/N₀ (dB)",
         ChannelKind::Bsc => "Crossover probability",
         ChannelKind::Bec => "Erasure probability",
@@ -122,9 +119,10 @@ fn pens(panel: &[&Curve]) -> Vec<Pen> {
     panel.iter().enumerate().map(pen).collect()
 }
 
-/// One limit for each channel, length and rate.
-fn limits(panel: &[&Curve]) -> Vec<(Limit, Pen)> {
-    let sizes = grouped(panel.iter().filter_map(|curve| curve.settings.limit()), |&limit| limit);
+/// One limit for each channel, length and rate, with how far it is shifted from Eb/N0.
+fn limits(panel: &[&Curve]) -> Vec<((Limit, f64), Pen)> {
+    let limit = |curve: &&Curve| Some((curve.settings.limit()?, curve.settings.shift()));
+    let sizes = grouped(panel.iter().filter_map(limit), |&limit| limit);
     let pen = |index: usize| {
         let dashes = Some([(4, 7), (11, 7), (24, 8), (44, 8)][index % 4]);
         Pen { colour: GREY, dashes, corners: None }
@@ -142,7 +140,7 @@ fn draw_chart(area: &Area, panel: &[&Curve], ber: bool, with_limits: bool) -> Re
     // The horizontal axis reaches far enough to show the lower half of each limit.
     let limits = if with_limits { limits(panel) } else { Vec::new() };
     let middle = 10f64.powf((top + bottom) / 2.0);
-    let reach = limits.iter().filter_map(|(x, _)| x.point_at(middle));
+    let reach = limits.iter().filter_map(|((x, shift), _)| Some(x.point_at(middle)? + shift));
     let (left, right) = points().map(|point| point.0).chain(reach).fold((f64::MAX, f64::MIN), span);
     let in_db = panel[0].settings.channel.is_in_db();
     let margin = if right > left {
@@ -177,7 +175,7 @@ fn draw_chart(area: &Area, panel: &[&Curve], ber: bool, with_limits: bool) -> Re
         .axis_style(BLACK.stroke_width(2))
         .set_all_tick_mark_size(10)
         .label_style(FONT)
-        .x_desc(axis_name(panel[0].settings.channel))
+        .x_desc(axis_name(panel[0].settings))
         .y_desc(if ber { "Bit error rate" } else { "Frame error rate" })
         .x_label_formatter(&|x| ((x * 1e9).round() / 1e9 + 0.0).to_string().replace('-', "−"))
         .y_labels((top - bottom) as usize + 1)
@@ -192,9 +190,10 @@ fn draw_chart(area: &Area, panel: &[&Curve], ber: bool, with_limits: bool) -> Re
         let (x, y) = chart.backend_coord(&(x, rate.log10()));
         (x - base_x, y - base_y)
     };
-    for (limit, pen) in limits {
+    for ((limit, shift), pen) in limits {
         let xs = (0..=400).map(|i| left + (right - left) * f64::from(i) / 400.0);
-        let path = xs.filter(|x| limit.kind.range().contains(x)).map(|x| (x, limit.rate_at(x)));
+        let path =
+            xs.filter(|x| limit.kind.range().contains(x)).map(|x| (x, limit.rate_at(x - shift)));
         let shown = path.filter(|(_, rate)| (bottom..=top).contains(&rate.log10()));
         pen.line(area, shown.map(|(x, rate)| place(x, rate)).collect())?;
     }
@@ -223,7 +222,7 @@ fn legend_shape(panel: &[&Curve], with_limits: bool) -> (usize, usize) {
 
 /// The legend stands below the chart, where it can hide no curve.
 fn draw_legend(area: &Area, panel: &[&Curve], with_limits: bool) -> Result<()> {
-    let limits = limits(panel).into_iter().filter(|_| with_limits).map(|(limit, pen)| {
+    let limits = limits(panel).into_iter().filter(|_| with_limits).map(|((limit, _), pen)| {
         let fading = if limit.kind == ChannelKind::Rayleigh { ", fading" } else { "" };
         let unit = if limit.symbols { " symbols" } else { "" };
         (format!("Normal approximation ({}{unit}, {}){fading}", limit.n, limit.k), pen)

@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader, Read};
 
 use anyhow::{Context, Result};
 
+use super::Source;
 use super::number::is_placeholder;
-use super::{Source, encoding};
 
 /// A longer line comes in pieces of about this many bytes.
 const PIECE: usize = 1 << 16;
@@ -16,9 +16,11 @@ pub struct Lines {
     pub number: u64,
     /// Whether the last piece was the start of its line.
     pub at_start: bool,
+    /// Whether it had nothing but the signs of numbers and their separators, as most have.
+    pub is_bare: bool,
     bytes: BufReader<Box<dyn Read>>,
-    line_ended: bool,
-    after_carriage_return: bool,
+    /// The byte that ended the last piece.
+    last: u8,
     comment: Option<Comment>,
 }
 
@@ -29,61 +31,67 @@ enum Comment {
 }
 
 impl Lines {
-    pub fn new(source: Source) -> Result<Self> {
-        let Source { name, bytes, .. } = encoding::decoded(source)?;
-        Ok(Self {
-            name,
-            number: 0,
-            at_start: true,
-            bytes: BufReader::new(bytes),
-            line_ended: true,
-            after_carriage_return: false,
-            comment: None,
-        })
+    /// `source` is [decoded](Source::decoded).
+    pub fn new(Source { name, bytes, .. }: Source) -> Self {
+        let bytes = BufReader::with_capacity(PIECE, bytes);
+        Self { name, number: 0, at_start: true, is_bare: true, bytes, last: b'\n', comment: None }
     }
 
-    /// The next line, or piece of one, with typographic signs and spaces made plain.
-    pub fn next(&mut self) -> Result<Option<String>> {
-        self.at_start = self.line_ended;
-        let Some(bytes) = self.piece().with_context(|| self.name.clone())? else { return Ok(None) };
-        if self.at_start {
-            self.number += 1;
-            self.comment = self.comment.filter(|&comment| comment == Comment::Block);
-        }
-        let plain = |c| match c {
+    pub fn place(&self) -> String {
+        format!("{}, line {}", self.name, self.number)
+    }
+
+    /// Hands over the lines that have come, or a piece of a long one, with typographic signs and
+    /// spaces made plain. Returns false at the end.
+    pub fn read(&mut self, mut take: impl FnMut(&Self, &str) -> Result<()>) -> Result<bool> {
+        let bytes = self.chunk().with_context(|| self.name.clone())?;
+        let is_bare =
+            |x| matches!(x, b'+'..=b'.' | b'0'..=b';' | b'e' | b'E' | b' ' | b'\t'..=b'\n' | b'\r');
+        self.is_bare = bytes.iter().fold(self.comment.is_none(), |all, &byte| all & is_bare(byte));
+        let plain = |c: char| match c {
             '\u{2212}' | '\u{2013}' => '-',
-            '\u{feff}' | '\u{200b}' | '\u{1a}' => ' ',
             '\u{2018}' | '\u{2019}' | '\u{201c}' | '\u{201d}' => '"',
+            '\u{feff}' | '\u{200b}' | '\u{1a}' => ' ',
+            c if c.is_whitespace() && !"\t\n\r".contains(c) => ' ',
             c => c,
         };
-        let text: String = String::from_utf8_lossy(&bytes).chars().map(plain).collect();
-        Ok(Some(self.without_comments(&text)))
+        let (text, mut start) = match self.is_bare {
+            true => (String::from_utf8(bytes)?, 0),
+            false => (String::from_utf8_lossy(&bytes).chars().map(plain).collect(), 0),
+        };
+        for bytes in text.as_bytes().split_inclusive(is_break) {
+            let before = std::mem::replace(&mut self.last, bytes[bytes.len() - 1]);
+            let piece = &text[start..start + bytes.len() - usize::from(is_break(&self.last))];
+            start += bytes.len();
+            self.at_start = is_break(&before);
+            if self.at_start && (before, bytes) != (b'\r', b"\n") {
+                self.number += 1;
+                self.comment = self.comment.filter(|&comment| comment == Comment::Block);
+            }
+            let kept = (!self.is_bare).then(|| self.without_comments(piece));
+            take(self, kept.as_deref().unwrap_or(piece)).with_context(|| self.place())?;
+        }
+        Ok(!text.is_empty())
     }
 
-    fn piece(&mut self) -> std::io::Result<Option<Vec<u8>>> {
-        let mut piece = Vec::new();
-        self.line_ended = true;
-        while let Some(&byte) = self.bytes.fill_buf()?.first() {
-            self.bytes.consume(1);
-            let after_return = std::mem::replace(&mut self.after_carriage_return, byte == b'\r');
-            match byte {
-                b'\n' if after_return => continue,
-                b'\n' | b'\r' => return Ok(Some(piece)),
-                _ => piece.push(byte),
-            }
+    fn chunk(&mut self) -> std::io::Result<Vec<u8>> {
+        let mut chunk = Vec::new();
+        while let ahead @ [_, ..] = self.bytes.fill_buf()? {
             // Cut where it splits no number: a comma may be a decimal one, so it comes second.
-            let may_cut = match piece.len() / PIECE {
-                0 => false,
-                1 => matches!(byte, b' ' | b'\t' | b';'),
-                2 => matches!(byte, b' ' | b'\t' | b';' | b','),
-                _ => true,
+            let end = match chunk.len() / PIECE {
+                0 => ahead.iter().rposition(is_break),
+                1 => ahead.iter().position(|byte| b"\n\r \t;".contains(byte)),
+                2 => ahead.iter().position(|byte| b"\n\r \t;,".contains(byte)),
+                _ => Some(0),
             };
-            if may_cut {
-                self.line_ended = false;
+            let len = end.map_or(ahead.len(), |end| end + 1);
+            chunk.extend(&ahead[..len]);
+            self.bytes.consume(len);
+            if end.is_some() {
                 break;
             }
         }
-        Ok(Some(piece).filter(|piece| !piece.is_empty()))
+        Ok(chunk)
     }
 
     fn without_comments(&mut self, mut rest: &str) -> String {
@@ -104,6 +112,10 @@ impl Lines {
             }
         }
     }
+}
+
+pub fn is_break(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
 }
 
 fn first_comment(text: &str) -> Option<(usize, Comment)> {

@@ -1,13 +1,13 @@
 //! The numbers in a text: a column, a table, or an array pasted from Python, MATLAB, C or JSON.
 
-use std::collections::VecDeque;
+use std::borrow::Cow;
 
-use anstream::eprintln;
-use anyhow::{Error, Result, anyhow, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::lines::Lines;
 use super::number::{is_bit_string, is_placeholder, real, whole};
-use super::{Source, quoted};
+use super::quoted;
+use super::shape::Shape;
 
 /// Calls that only wrap numbers, by how their names start. `range(0, 8)` is not one.
 const WRAPPERS: [&str; 11] = [
@@ -17,8 +17,6 @@ const WRAPPERS: [&str; 11] = [
 const LONGEST_NUMBER: usize = 400;
 /// A text with more lines above its first number is not one of numbers.
 const MOST_HEADINGS: usize = 100;
-/// A first column that counts up for this many rows is taken for row numbers.
-const COUNTING_ROWS: u64 = 4;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Decimal {
@@ -54,119 +52,89 @@ pub struct TextOptions {
     pub column: Option<Column>,
 }
 
+pub trait Take: FnMut(&str, f64, u64) -> Result<()> {}
+impl<T: FnMut(&str, f64, u64) -> Result<()>> Take for T {}
+
 pub struct Text {
-    lines: Lines,
     options: TextOptions,
     /// Only whole numbers make sense, which rules out most decimal commas.
     whole_only: bool,
-    /// How many values make a frame.
-    frame: usize,
-    tokens: VecDeque<String>,
-    /// How many names the last line above the numbers had.
-    header_width: Option<usize>,
     headings: usize,
-    rows: u64,
-    /// The last row's first value, while the first column counts up.
-    row_number: Option<f64>,
+    /// Whether the header says that each row starts with its number.
+    has_index: bool,
+    pub shape: Shape,
 }
 
 impl Text {
-    pub fn new(
-        source: Source,
-        options: TextOptions,
-        whole_only: bool,
-        frame: usize,
-    ) -> Result<Self> {
-        Ok(Self {
-            lines: Lines::new(source)?,
-            options,
-            whole_only,
-            frame,
-            tokens: VecDeque::new(),
-            header_width: None,
-            headings: 0,
-            rows: 0,
-            row_number: None,
-        })
+    /// With a `frame`, a table must hold nothing but frames.
+    pub fn new(options: TextOptions, whole_only: bool, frame: usize) -> Self {
+        let shape = Shape::new(if options.column.is_none() { frame } else { 0 });
+        Self { options, whole_only, headings: 0, has_index: false, shape }
     }
 
-    /// The line of the last number.
-    pub fn line(&self) -> u64 {
-        self.lines.number
+    /// Hands over the numbers that have come, each with its spelling and its line. Returns false at
+    /// the end.
+    pub fn read(&mut self, lines: &mut Lines, mut take: impl Take) -> Result<bool> {
+        if lines.read(|lines, piece| self.scan(lines, piece, &mut take))? {
+            return Ok(true);
+        }
+        ensure!(self.shape.rows > 0 || self.headings == 0, "{} holds no numbers", lines.name);
+        self.shape.end().map(|()| false).with_context(|| lines.name.clone())
     }
 
-    /// An error at the line of the last number.
-    pub fn error(&self, message: impl std::fmt::Display) -> Error {
-        anyhow!("{}, line {}: {message}", self.lines.name, self.line())
-    }
-
-    /// The next number as it is spelled, and its value.
-    pub fn next(&mut self) -> Result<Option<(String, f64)>> {
-        while self.tokens.is_empty() {
-            let Some(piece) = self.lines.next()? else {
-                let only_words = self.rows == 0 && self.header_width.is_some();
-                ensure!(!only_words || self.frame == 0, "{} holds no numbers", self.lines.name);
-                return Ok(None);
-            };
-            self.scan(&piece)?;
-        }
-        let Some(token) = self.tokens.pop_front() else { return Ok(None) };
-        let fits = token.len() <= LONGEST_NUMBER || (self.whole_only && is_bit_string(&token));
-        match real(&token).filter(|_| fits) {
-            Some(value) => Ok(Some((token, value))),
-            None if token.starts_with("...") => {
-                Err(self
-                    .error("\"...\" stands for values that were left out; save the whole array"))
-            }
-            None => Err(self.error(format!("{} is not a number", quoted(&token)))),
-        }
-    }
-
-    fn scan(&mut self, piece: &str) -> Result<()> {
-        if piece.starts_with("```") {
-            return Ok(());
-        }
-        if let Some(field) = in_parentheses(piece) {
-            return Err(
-                self.error(format!("{} may be a negative number; write its sign", quoted(field)))
-            );
-        }
-        // MATLAB and Python continue a line with these.
-        let piece = piece.trim_end().trim_end_matches("...").trim_end_matches('\\');
-        let piece = piece.split_once("dtype=").map_or(piece, |(before, _)| before);
-        let piece = if self.rows == 0 { self.below_heading(piece) } else { piece };
-        if self.headings > MOST_HEADINGS {
-            return Err(self.error(format!("{MOST_HEADINGS} lines of words came, and no number")));
-        }
+    fn scan(&mut self, lines: &Lines, piece: &str, take: &mut impl Take) -> Result<()> {
+        let piece = if lines.is_bare { piece } else { without_syntax(piece)? };
+        // MATLAB continues a line with dots.
+        let piece = piece.trim_ascii_end().strip_suffix("...").unwrap_or(piece);
+        let piece = if self.shape.rows == 0 { self.below_heading(lines, piece) } else { piece };
+        ensure!(self.headings <= MOST_HEADINGS, "many words came, and no number");
         let piece = self.with_decimal_points(piece)?;
-        let mut row: Vec<&str> = tokens(&piece).collect();
-        if row.is_empty() {
-            return Ok(());
-        }
-        // Among short whole numbers, tabs may just line up the columns.
-        if has_empty_field(&piece) || (!self.whole_only && piece.trim().contains("\t\t")) {
-            return Err(self.error("a value is missing between two separators"));
-        }
-        match self.options.column {
-            Some(Column::Only(_)) if !self.lines.at_start => {
-                return Err(self.error("the line is too long to be a row of a table"));
+        let (at_start, row) = (lines.at_start, self.shape.rows);
+        let only = self.column();
+        ensure!(at_start || only.is_none(), "the line is too long to be a row of a table");
+        let mut column = 0;
+        for (gap, token) in tokens(&piece) {
+            column += 1;
+            // Among short whole numbers, tabs may just line up the columns.
+            let is_missing =
+                gap.len() > 1 && (has_empty_field(gap) || !self.whole_only && gap.contains("\t\t"));
+            ensure!(column == 1 || !is_missing, "a value is missing between two separators");
+            if column == 1 && at_start {
+                let row_values = tokens(&piece).map(|(_, token)| real(token).unwrap_or(f64::NAN));
+                self.shape.start_row(row_values.skip(usize::from(self.has_index)))?;
+                if self.has_index && only.is_none() {
+                    let is_index = real(token) == Some(row as f64);
+                    ensure!(is_index, "this is not row {row}; say which --column holds the values");
+                    continue;
+                }
             }
-            Some(Column::Only(number)) => {
-                let missing = || self.error(format!("there is no column {number}"));
-                row = vec![row.get(number - 1).ok_or_else(missing)?];
+            if only.is_none_or(|only| only == column) {
+                let is_bits = self.whole_only && is_bit_string(token);
+                match real(token).filter(|_| is_bits || token.len() <= LONGEST_NUMBER) {
+                    Some(value) => take(token, value, lines.number)?,
+                    None if token.starts_with("...") => {
+                        bail!("\"...\" hides values; save them all")
+                    }
+                    None => bail!("{} is not a number", quoted(token)),
+                }
+                self.shape.values += if is_bits { token.len() } else { 1 };
             }
-            None if self.lines.at_start => self.refuse_tables(&row)?,
-            _ => {}
         }
-        self.rows += 1;
-        self.tokens.extend(row.into_iter().map(String::from));
+        ensure!(column == 0 || only <= Some(column), "there is no column {}", only.unwrap_or(0));
         Ok(())
     }
 
     /// Before the first number: drops a title, a header, or the name that an array is given.
-    fn below_heading<'a>(&mut self, piece: &'a str) -> &'a str {
+    fn below_heading<'a>(&mut self, lines: &Lines, piece: &'a str) -> &'a str {
         let (numbers, words) = tally(piece);
-        if words == 0 {
+        // pandas numbers the columns, and leaves the one of the row numbers without a name.
+        let counts = (0..).zip(tokens(piece)).all(|(at, (_, name))| name == at.to_string());
+        if counts && numbers > 0 && piece.starts_with([',', ';', '\t']) && !self.has_index {
+            self.has_index = true;
+            let point = piece.starts_with(',').then_some(Decimal::Point);
+            self.options.decimal = self.options.decimal.or(point);
+            return "";
+        } else if words == 0 {
             return piece;
         }
         let named = piece.match_indices(['=', ':']).take(16).map(|(at, _)| &piece[at + 1..]).find(
@@ -179,31 +147,29 @@ impl Text {
             return values;
         }
         // These make a row with a fault in it, or with a column of words, and not a title.
-        let starts_a_row = (self.header_width.is_some() || self.has_one_column())
-            && tokens(piece).next().and_then(real).is_some();
+        let starts_a_row = (self.headings > 0 || self.column().is_some())
+            && tokens(piece).next().and_then(|(_, token)| real(token)).is_some();
         if numbers > words || starts_a_row {
             return piece;
         }
-        eprintln!(
-            "note: {:#}",
-            self.error(format!("skipped the heading {}", quoted(piece.trim())))
-        );
+        say!("note: {}: skipped the heading {}", lines.place(), quoted(piece.trim()));
         let names = piece.split([',', ';', '\t']).filter(|name| !name.trim().is_empty());
-        (self.header_width, self.headings) = (Some(names.count()), self.headings + 1);
+        (self.shape.names, self.headings) = (names.count(), self.headings + 1);
         ""
     }
 
-    fn has_one_column(&self) -> bool {
-        matches!(self.options.column, Some(Column::Only(_)))
+    fn column(&self) -> Option<usize> {
+        if let Some(Column::Only(number)) = self.options.column { Some(number) } else { None }
     }
 
     /// Settles what a comma between digits means, and turns the decimal ones into points.
-    fn with_decimal_points(&mut self, piece: &str) -> Result<String> {
+    #[inline]
+    fn with_decimal_points<'a>(&mut self, piece: &'a str) -> Result<Cow<'a, str>> {
         let fields = || {
-            let fields = piece.split(|c| c != ',' && is_separator(c));
+            let fields = piece.split(|c: char| c != ',' && c.is_ascii() && is_separator(c as u8));
             fields.map(|field| field.trim_matches(',')).filter(|field| !field.is_empty())
         };
-        if self.options.decimal.is_none() {
+        if self.options.decimal.is_none() && piece.contains(',') {
             let as_decimal = |field: &str| {
                 real(&field.replace(',', "."))
                     .is_some_and(|x| !self.whole_only || whole(x).is_some())
@@ -211,74 +177,53 @@ impl Text {
             let mut with_commas = fields().filter(|field| field.contains(','));
             if piece.contains('.') || !with_commas.clone().all(as_decimal) {
                 self.options.decimal = with_commas.next().map(|_| Decimal::Point);
-            } else if let Some(field) = with_commas.next() {
-                return Err(self.error(format!(
-                    "{} may be one number or two; say --decimal comma or --decimal point",
-                    quoted(field)
-                )));
+            } else if let Some(field) = with_commas.next().map(quoted) {
+                bail!("{field} may be one number or two; say --decimal comma or --decimal point");
             }
         }
         if self.options.decimal != Some(Decimal::Comma) {
             return Ok(piece.into());
         }
         if let Some(field) = fields().find(|field| field.contains('.') && real(field).is_some()) {
-            return Err(
-                self.error(format!("{} has a point, but --decimal is comma", quoted(field)))
-            );
+            bail!("{} has a point, but --decimal is comma", quoted(field));
         }
         let is_digit = |at: usize| piece.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
         let is_decimal = |at: usize| is_digit(at.wrapping_sub(1)) && is_digit(at + 1);
-        Ok(piece
-            .char_indices()
-            .map(|(at, c)| if c == ',' && is_decimal(at) { '.' } else { c })
-            .collect())
-    }
-
-    /// Row numbers, times and other columns must not be mixed in among the values.
-    fn refuse_tables(&mut self, row: &[&str]) -> Result<()> {
-        let first = real(row[0]).filter(|_| row.len() > 1);
-        self.row_number = match self.rows {
-            0 => first,
-            _ => first.filter(|&first| self.row_number == Some(first - 1.0)),
-        };
-        let counts_across = || (0..).zip(row).all(|(i, token)| real(token) == Some(f64::from(i)));
-        let named_columns = row.len() > 1 && self.header_width == Some(row.len());
-        let doubt = match self.rows {
-            0 if row.len() >= 4 && counts_across() => {
-                "these look like column numbers; put # before them, or say --column all"
-            }
-            0 if named_columns && row.len() != self.frame => {
-                "this is a table; say which --column holds the values, or --column all"
-            }
-            rows if rows + 1 == COUNTING_ROWS && self.row_number.is_some() => {
-                "the first column looks like row numbers; say which --column holds the values, \
-                 or --column all"
-            }
-            _ => return Ok(()),
-        };
-        Err(self.error(doubt))
+        let point = |(at, c)| if c == ',' && is_decimal(at) { '.' } else { c };
+        Ok(piece.char_indices().map(point).collect())
     }
 }
 
-fn is_separator(c: char) -> bool {
-    c.is_whitespace() || ",;|[](){}\"'".contains(c)
+#[inline]
+fn is_separator(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b',' | b';' | b'|' | b'"' | b'\'')
+        || matches!(byte, b'[' | b']' | b'(' | b')' | b'{' | b'}')
 }
 
-fn tokens(text: &str) -> impl Iterator<Item = &str> {
-    text.split_inclusive(is_separator).filter_map(|part| {
-        let token = part.trim_end_matches(is_separator);
-        let name = token.rsplit('.').next().unwrap_or(token);
-        let wraps = part.ends_with('(') && WRAPPERS.iter().any(|known| name.starts_with(known));
-        (!token.is_empty() && !wraps).then_some(token)
+/// Each word, after the separators that stand before it.
+pub fn tokens(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    let (mut gap, mut next) = (0, 0);
+    text.as_bytes().split(|&byte| is_separator(byte)).filter_map(move |word| {
+        let (start, end) = (next, next + word.len());
+        next = end + 1;
+        let name = || text[start..end].rsplit('.').next().unwrap_or_default();
+        let wraps = text.as_bytes().get(end) == Some(&b'(')
+            && WRAPPERS.iter().any(|known| name().starts_with(known));
+        let is_token = !word.is_empty() && !wraps;
+        is_token.then(|| (&text[std::mem::replace(&mut gap, end)..start], &text[start..end]))
     })
 }
 
-/// Spreadsheets can show -2.5 as (2.5).
-fn in_parentheses(piece: &str) -> Option<&str> {
-    let mut fields =
-        piece.contains('(').then(|| piece.split([',', ';', '\t', '"']).map(str::trim))?;
+/// Drops what Markdown and Python put around numbers.
+fn without_syntax(piece: &str) -> Result<&str> {
+    // Spreadsheets can show -2.5 as (2.5).
     let inside = |field: &str| real(field.strip_prefix('(')?.strip_suffix(')')?);
-    fields.find(|field| inside(field).is_some_and(|value| value > 0.0))
+    let mut fields = piece.split([',', ';', '\t', '"']).map(str::trim);
+    if let Some(field) = fields.find(|field| inside(field).is_some_and(|value| value > 0.0)) {
+        bail!("{} may be a negative number; write its sign", quoted(field));
+    }
+    let piece = piece.split_once("dtype=").map_or(piece, |(before, _)| before);
+    Ok(if piece.starts_with("```") { "" } else { piece.trim_end().trim_end_matches('\\') })
 }
 
 /// How many numbers and how many other words.
@@ -290,12 +235,12 @@ fn tally(text: &str) -> (usize, usize) {
                 && !token.contains(['/', ':'])
                 && token.matches('-').count() < 2
     };
-    let numbers = tokens(text).filter(|token| is_number(token)).count();
+    let numbers = tokens(text).filter(|(_, token)| is_number(token)).count();
     (numbers, tokens(text).count() - numbers)
 }
 
 /// Spreadsheets pad the ends of rows with separators, but a gap within a row is a lost value.
-fn has_empty_field(piece: &str) -> bool {
-    let fields = piece.trim_matches(is_separator).split([',', ';']);
-    fields.into_iter().any(|field| field.trim().trim_matches('"').is_empty())
+fn has_empty_field(gap: &str) -> bool {
+    let fields = gap.split([',', ';']).skip(1);
+    fields.clone().zip(fields.skip(1)).any(|(field, _)| field.trim().trim_matches('"').is_empty())
 }

@@ -40,38 +40,41 @@ pub struct Settings {
     pub modulation: String,
     pub min_confidence: f64,
     pub min_evidence: f64,
+    /// Whether the decoder is the library's own choice for a CRC, which no list size spells.
+    pub default_ladder: bool,
+    /// Whether the points are Es/N0.
+    pub esn0: bool,
 }
 
 #[derive(Clone)]
 pub struct Row {
     pub settings: Settings,
     pub label: String,
-    /// Eb/N0 in dB, or a probability.
+    /// In dB, or a probability.
     pub point: f64,
     pub tally: Tally,
     /// The random streams that went into the tally.
     pub streams: Vec<String>,
     /// The file and line that the row was read from.
     pub place: String,
+    /// The columns that a user has added, by their headings.
+    pub added: Vec<(String, String)>,
 }
 
 impl Row {
+    /// Whether both measure one point with the same settings.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.point, &self.settings) == (other.point, &other.settings)
+    }
+
     /// Fails unless one of `others` has the same settings, and names a difference to the closest.
     pub fn belongs_to(&self, others: &[Self]) -> Result<()> {
-        if others.iter().any(|other| other.settings == self.settings) {
-            return Ok(());
-        }
         let differences = |other: &Self| self.settings.differences(&other.settings);
-        if let Some(closest) = others.iter().min_by_key(|other| differences(other).count())
-            && let Some((column, own, other)) = differences(closest).next()
-        {
-            bail!(
-                "the settings differ: {} has {column} {own}, but {} has {other}",
-                self.place,
-                closest.place
-            );
-        }
-        Ok(())
+        let closest = others.iter().min_by_key(|other| differences(other).len());
+        let first =
+            closest.and_then(|other| Some((&other.place, differences(other).into_iter().next()?)));
+        let Some((there, (column, own, other))) = first else { return Ok(()) };
+        bail!("the settings differ: {} has {column} {own}, but {there} has {other}", self.place)
     }
 }
 
@@ -99,10 +102,7 @@ impl Settings {
     /// The finite-length limit for these curves, where one is known.
     pub fn limit(&self) -> Option<Limit> {
         let binary = Limit::binary(self.channel, self.n, self.k);
-        let bits = match self.modulation.as_str() {
-            "" => 1,
-            name => name.parse::<Modulation>().ok()?.bits_per_symbol(),
-        };
+        let bits = bits_per_symbol(&self.modulation)?;
         match (bits, self.channel) {
             _ if self.k == 0 => None,
             (1, _) | (2, ChannelKind::Awgn) => Some(binary),
@@ -113,7 +113,18 @@ impl Settings {
         }
     }
 
-    pub fn columns(&self) -> [(&'static str, Value); 17] {
+    /// Es/N0 less Eb/N0 in dB, where that is known.
+    pub fn symbol_db(&self) -> Option<f64> {
+        let is_known = self.channel.is_in_db() && self.k > 0;
+        symbol_db((self.n, self.k), &self.modulation).filter(|_| is_known)
+    }
+
+    /// What is taken from a point to give Eb/N0.
+    pub fn shift(&self) -> f64 {
+        self.symbol_db().filter(|_| self.esn0).unwrap_or(0.0)
+    }
+
+    pub fn columns(&self) -> [(&'static str, Value); 19] {
         [
             ("channel", name(self.channel).into()),
             ("coding", name(self.coding).into()),
@@ -132,16 +143,15 @@ impl Settings {
             ("modulation", self.modulation.as_str().into()),
             ("min_confidence", self.min_confidence.into()),
             ("min_evidence", self.min_evidence.into()),
+            ("default_ladder", self.default_ladder.into()),
+            ("point_is_esn0", self.esn0.into()),
         ]
     }
 
     /// Each column that differs, with this value and the other.
-    pub fn differences(
-        &self,
-        other: &Self,
-    ) -> impl Iterator<Item = (&'static str, Value, Value)> + use<> {
+    pub fn differences(&self, other: &Self) -> Vec<(&'static str, Value, Value)> {
         let pairs = self.columns().into_iter().zip(other.columns());
-        pairs.filter(|(a, b)| a != b).map(|((column, a), (_, b))| (column, a, b))
+        pairs.filter(|(a, b)| a != b).map(|((column, a), (_, b))| (column, a, b)).collect()
     }
 
     /// The code and decoder in a few words.
@@ -158,6 +168,7 @@ impl Settings {
         }
         words += &match self.list_size {
             1 => ", SC".into(),
+            size if self.default_ladder => format!(", ladder to {size}"),
             size => format!(", list {size}"),
         };
         if self.min_confidence != 0.0 {
@@ -172,6 +183,16 @@ impl Settings {
             other => words + ", " + other,
         }
     }
+}
+
+fn bits_per_symbol(modulation: &str) -> Option<usize> {
+    let name = if modulation.is_empty() { "bpsk" } else { modulation };
+    Some(name.parse::<Modulation>().ok()?.bits_per_symbol())
+}
+
+/// The payload bits in a symbol, in dB.
+pub fn symbol_db((n, k): (usize, usize), modulation: &str) -> Option<f64> {
+    Some(10.0 * (k as f64 / n.div_ceil(bits_per_symbol(modulation)?) as f64).log10())
 }
 
 /// A choice as a flag spells it.

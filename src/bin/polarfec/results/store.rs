@@ -3,41 +3,56 @@
 use anyhow::Result;
 use serde_json::Value;
 
-use super::Row;
+use super::{Row, grouped};
 
 /// Counted from 0.
 const STREAMS_COLUMN: usize = 27;
+const PREDICTED_COLUMN: usize = 33;
 
 pub fn to_csv(rows: &[Row]) -> Result<String> {
     let mut table = csv::Writer::from_writer(Vec::new());
-    if let Some(first) = rows.first() {
-        table.write_record(columns(first).map(|(column, _)| column))?;
-    }
-    for row in rows {
-        table.write_record(columns(row).map(|(_, value)| match value {
-            // An apostrophe keeps a spreadsheet from running the text as a formula.
-            Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@', '\'']) => {
-                format!("'{text}")
-            }
-            Value::String(text) => text,
-            Value::Null => String::new(),
-            other => other.to_string(),
-        }))?;
+    let cell = |value: Value| match value {
+        // An apostrophe keeps a spreadsheet from running the text as a formula.
+        Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@', '\'']) => {
+            format!("'{text}")
+        }
+        Value::String(text) => text,
+        Value::Null => String::new(),
+        other => other.to_string(),
+    };
+    for (index, row) in with_added(rows).enumerate() {
+        if index == 0 {
+            table.write_record(row.iter().map(|&(column, _)| cell(column.into())))?;
+        }
+        table.write_record(row.into_iter().map(|(_, value)| cell(value)))?;
     }
     Ok(String::from_utf8(table.into_inner()?)?)
 }
 
 /// An array with one object to a line.
 pub fn to_json(rows: &[Row]) -> String {
-    let object = |row| {
-        let members: Vec<_> =
-            columns(row).map(|(key, value)| format!("\"{key}\": {value}")).collect();
-        format!("  {{{}}}", members.join(", "))
-    };
-    format!("[\n{}\n]\n", rows.iter().map(object).collect::<Vec<_>>().join(",\n"))
+    let member = |(key, value): (&str, Value)| format!("{}: {value}", Value::from(key));
+    let object = |row: Vec<_>| row.into_iter().map(member).collect::<Vec<_>>().join(", ");
+    format!("[\n  {{{}}}\n]\n", with_added(rows).map(object).collect::<Vec<_>>().join("},\n  {"))
 }
 
-fn columns(row: &Row) -> impl Iterator<Item = (&'static str, Value)> {
+/// Our columns of each row, and then all that the user has added to any.
+fn with_added(rows: &[Row]) -> impl Iterator<Item = Vec<(&str, Value)>> {
+    let headings = rows.iter().flat_map(|row| &row.added).map(|added| added.0.as_str());
+    let headings: Vec<&str> = grouped(headings, |&heading| heading).iter().map(|x| x[0]).collect();
+    rows.iter().map(move |row| {
+        let cell = |heading| row.added.iter().find(|x| x.0 == heading).map_or("", |x| x.1.as_str());
+        // A number stays one, unless that would change its spelling.
+        let value = |text: &str| {
+            let number = text.parse().ok().map(Value::Number);
+            number.filter(|number| format!("{number}") == text).unwrap_or(text.into())
+        };
+        let added = headings.iter().map(|&heading| (heading, value(cell(heading))));
+        columns(row).into_iter().chain(added).collect()
+    })
+}
+
+pub(super) fn columns(row: &Row) -> Vec<(&'static str, Value)> {
     let (tally, bits) = (&row.tally, row.settings.bits());
     let (fer, ber) = (tally.fer(), tally.ber(bits));
     let rounded = |value: f64| format!("{value:.5e}").parse().unwrap_or(value).into();
@@ -64,8 +79,9 @@ fn columns(row: &Row) -> impl Iterator<Item = (&'static str, Value)> {
         ("predicted_frames", tally.predicted_frames.into()),
     ];
     // A column keeps its place for good, as scripts count them.
-    let mut columns: Vec<_> =
-        measured.into_iter().chain(row.settings.columns()).chain(predicted).collect();
+    let mut columns: Vec<_> = measured.into_iter().chain(row.settings.columns()).collect();
     columns.insert(STREAMS_COLUMN, streams);
-    columns.into_iter()
+    columns.splice(PREDICTED_COLUMN..PREDICTED_COLUMN, predicted);
+    columns.push(("predicted_errors", tally.predicted_errors.into()));
+    columns
 }

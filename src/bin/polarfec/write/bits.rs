@@ -5,79 +5,59 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::{Sink, has_extension, is_stdout, is_text};
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum OutFormat {
-    /// One byte, 0 or 1, for each bit
-    Bytes,
-    /// Eight bits to a byte, the most significant first, with no gaps between frames
-    Packed,
-    /// One line of digits for each frame
-    Text,
-    /// BPSK as 32-bit floats: +1 for a 0 and -1 for a 1
-    F32,
-    /// BPSK as signed bytes: +127 for a 0 and -127 for a 1
-    I8,
-    /// BPSK as unsigned bytes: 255 for a 0 and 1 for a 1
-    U8,
-}
+use super::{Sink, is_stdout};
+use crate::read::{Format, extension};
 
 pub struct BitWriter {
-    sink: Sink,
-    format: OutFormat,
-    /// The packed bits that do not fill a byte yet, below a leading 1.
-    partial: u16,
+    pub sink: Sink,
+    /// The bits in a frame.
+    pub len: usize,
+    format: Format,
+    /// Those that do not fill a packed byte yet.
+    waiting: Vec<u8>,
     bytes: Vec<u8>,
 }
 
 impl BitWriter {
     /// Without a `format`, the file's name decides, and a terminal gets text.
-    pub fn create(path: &Path, format: Option<OutFormat>) -> Result<Self> {
-        let format = format.unwrap_or(match () {
-            _ if is_stdout(path) && std::io::stdout().is_terminal() => OutFormat::Text,
-            _ if is_text(path) => OutFormat::Text,
-            _ if has_extension(path, "i8") => OutFormat::I8,
-            _ if has_extension(path, "f32") => OutFormat::F32,
-            _ => OutFormat::Bytes,
+    pub fn new(path: &Path, format: Option<Format>, len: usize) -> Self {
+        let format = format.unwrap_or(match extension(path).as_str() {
+            _ if is_stdout(path) && std::io::stdout().is_terminal() => Format::Text,
+            "txt" | "csv" => Format::Text,
+            "f32" => Format::F32,
+            "i16" => Format::I16,
+            "i8" => Format::I8,
+            _ => Format::Bytes,
         });
-        Ok(Self { sink: Sink::create(path)?, format, partial: 1, bytes: Vec::new() })
+        Self { sink: Sink::new(path), len, format, waiting: Vec::new(), bytes: Vec::new() }
     }
 
-    pub fn write(&mut self, frame: &[u8]) -> Result<()> {
-        self.bytes.clear();
+    pub fn write(&mut self, bits: &[u8]) -> Result<()> {
+        let (to, signs) = (&mut self.bytes, bits.iter().map(|&bit| 1 - 2 * i16::from(bit)));
+        to.clear();
         match self.format {
-            OutFormat::Bytes => self.bytes.extend(frame),
-            OutFormat::Text => self.bytes.extend(frame.iter().map(|bit| b'0' + bit).chain([b'\n'])),
-            OutFormat::F32 => {
-                let symbols = frame.iter().map(|&bit| 1.0 - 2.0 * f32::from(bit));
-                self.bytes.extend(symbols.flat_map(f32::to_le_bytes));
-            }
-            OutFormat::I8 => {
-                self.bytes.extend(frame.iter().map(|&bit| [127i8, -127][usize::from(bit)] as u8));
-            }
-            OutFormat::U8 => self.bytes.extend(frame.iter().map(|&bit| [255, 1][usize::from(bit)])),
-            OutFormat::Packed => {
-                for &bit in frame {
-                    self.partial = self.partial << 1 | u16::from(bit);
-                    if self.partial > 0xff {
-                        self.bytes.push(std::mem::replace(&mut self.partial, 1) as u8);
-                    }
-                }
+            Format::Npy => anyhow::bail!("--out-format npy is only for input"),
+            Format::Bytes => return self.sink.write(bits),
+            Format::Text => bits.chunks(self.len).for_each(|frame| {
+                to.extend(frame.iter().map(|bit| b'0' + bit).chain([b'\n']));
+            }),
+            Format::F32 => to.extend(signs.flat_map(|sign| f32::from(sign).to_le_bytes())),
+            Format::I16 => to.extend(signs.flat_map(|sign| (sign * i16::MAX).to_le_bytes())),
+            Format::I8 => to.extend(signs.map(|sign| (sign * 127) as u8)),
+            Format::U8 => to.extend(signs.map(|sign| (sign * 127 + 128) as u8)),
+            Format::Packed => {
+                self.waiting.extend(bits);
+                // The product gathers the lowest bit of each byte in the highest byte.
+                let words = self.waiting.as_chunks().0.iter().map(|&x| u64::from_le_bytes(x));
+                to.extend(words.map(|x| (x.wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8));
+                self.waiting.drain(..8 * to.len());
             }
         }
-        self.sink.write(&self.bytes)
-    }
-
-    pub fn flush(&mut self) -> Result<()> {
-        self.sink.flush()
+        self.sink.write(to)
     }
 
     /// Fills the last packed byte with zeros.
-    pub fn finish(mut self) -> Result<()> {
-        while self.partial != 1 {
-            self.write(&[0])?;
-        }
-        self.flush()
+    pub fn finish(&mut self) -> Result<()> {
+        self.write(&[0; 8][..(8 - self.waiting.len()) % 8])
     }
 }

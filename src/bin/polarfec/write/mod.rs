@@ -1,76 +1,96 @@
-//! Output: whole files that are never left half written, and streams of bits.
+//! Output: the one rule for what may be replaced, whole files, and streams.
 
 mod bits;
 mod sink;
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
+use same_file::Handle;
+use tempfile::NamedTempFile;
 
-pub use bits::{BitWriter, OutFormat};
-pub use sink::{Sink, is_text};
+use crate::read::{Source, extension, holds_results, is_dash};
+pub use bits::BitWriter;
+pub use sink::Sink;
 
 pub fn is_stdout(path: &Path) -> bool {
-    path == Path::new("-")
+    is_dash(path) || ["/dev/stdout", "/dev/fd/1"].iter().any(|name| path == Path::new(name))
 }
 
 /// Whether `path` is, or would be, a file on a disk: not standard output, a pipe or a device.
 pub fn is_file(path: &Path) -> bool {
-    let is_descriptor = path.starts_with("/dev/fd") || path == Path::new("/dev/stdout");
+    let is_descriptor = ["/dev/fd", "/dev/stderr"].iter().any(|name| path.starts_with(name));
     !is_stdout(path) && !is_descriptor && fs::metadata(path).map_or(true, |found| found.is_file())
 }
 
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+pub fn is_filled(path: &Path) -> bool {
+    is_file(path) && path.metadata().is_ok_and(|found| found.len() > 0)
 }
 
 /// Replaces a file in one step, so that a kill leaves either the old content or the new.
 pub fn save(path: &Path, content: &str) -> Result<()> {
-    let saved = if is_stdout(path) {
-        std::io::stdout().write_all(content.as_bytes())
-    } else if is_file(path) {
-        let (path, draft) = (resolved(path), draft_of(path));
-        let saved = fs::write(&draft, content).and_then(|()| fs::rename(&draft, path));
-        saved.inspect_err(|_| drop(fs::remove_file(&draft)))
-    } else {
-        File::options().append(true).open(path).and_then(|mut to| to.write_all(content.as_bytes()))
-    };
+    if !is_file(path) {
+        let mut sink = Sink::new(path);
+        return sink.write(content.as_bytes()).and_then(|()| sink.flush());
+    }
+    let saved = draft(path).and_then(|mut draft| {
+        draft.write_all(content.as_bytes())?;
+        path.metadata().map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions()))?;
+        Ok(draft.persist(resolved(path)).map(drop)?)
+    });
     saved.with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Finds out before the work starts that the outputs can be written, and that none of them would
-/// destroy an input or another output.
-pub fn check_outputs(outputs: &[(&str, Option<&Path>)], inputs: &[&Path]) -> Result<()> {
-    let mut taken: Vec<PathBuf> = inputs.iter().map(|input| resolved(input)).collect();
+/// Finds out before the work starts that the outputs can be written, and that none would destroy
+/// an input, another output, or measured results other than those that `may_go`.
+pub fn check_outputs(
+    outputs: &[(&str, Option<&Path>)],
+    inputs: &[&Path],
+    may_go: impl Fn(&Path) -> bool,
+) -> Result<()> {
+    let mut taken: Vec<_> = inputs.iter().filter_map(|x| identity(x, Handle::stdin)).collect();
     let mut on_stdout = None;
     for (flag, path) in outputs.iter().filter_map(|&(flag, path)| Some((flag, path?))) {
         let named = format!("{flag} {}", path.display());
         ensure!(!path.is_dir(), "{named} is a folder");
-        ensure!(!has_extension(path, "npy"), "{named}: .npy is only for input");
-        if is_stdout(path)
-            && let Some(other) = on_stdout.replace(flag)
-        {
-            bail!("{other} and {flag} cannot both be standard output");
-        }
-        if is_file(path) {
-            if taken.contains(&resolved(path)) {
-                bail!("{named} is also an input or another output; choose another name");
-            }
-            taken.push(resolved(path));
-            let draft = draft_of(path);
-            let tried = File::create(&draft).and_then(|_| fs::remove_file(&draft));
-            tried.with_context(|| format!("cannot write {named}"))?;
-        }
+        ensure!(extension(path) != "npy", "{named}: .npy is only for input");
+        let other = is_stdout(path).then(|| on_stdout.replace(flag)).flatten().unwrap_or("");
+        ensure!(other.is_empty(), "{other} and {flag} cannot both be standard output");
+        let own = identity(path, Handle::stdout);
+        let is_taken = own.as_ref().is_some_and(|own| taken.contains(own));
+        ensure!(!is_taken, "{named} is also an input or another output; choose another name");
+        taken.extend(own);
+        let tried = if is_filled(path) {
+            let is_free = may_go(path) || !Source::open(path).is_ok_and(holds_results);
+            ensure!(is_free, "{named} holds results; choose another name, or say --overwrite");
+            File::options().append(true).open(path).err()
+        } else {
+            is_file(path).then(|| draft(path).err()).flatten()
+        };
+        tried.map_or(Ok(()), Err).with_context(|| format!("cannot write {named}"))?;
     }
     Ok(())
 }
 
-fn resolved(path: &Path) -> PathBuf {
-    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into())
+/// The file itself under whatever name, or its place if it is yet to be made. Pipes have neither.
+fn identity(path: &Path, dash: fn() -> io::Result<Handle>) -> Option<Result<Handle, PathBuf>> {
+    let handle = match fs::metadata(path) {
+        _ if is_dash(path) => dash().ok()?,
+        Ok(found) => found.is_file().then(|| Handle::from_path(path).ok())??,
+        Err(_) => return Some(Err(resolved(path))),
+    };
+    handle.as_file().metadata().ok()?.is_file().then_some(Ok(handle))
 }
 
-fn draft_of(path: &Path) -> PathBuf {
-    resolved(path).with_file_name(format!(".polarfec-{}.tmp", std::process::id()))
+fn resolved(path: &Path) -> PathBuf {
+    let whole = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let in_folder = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
+    whole.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| whole.clone())
+}
+
+fn draft(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = resolved(path).with_file_name("");
+    tempfile::Builder::new().prefix(".polarfec-").make_in(folder, |name| File::create_new(name))
 }

@@ -1,23 +1,18 @@
-//! `polarfec encode`, `decode`, `compress` and `decompress`: one frame at a time, from a file or
-//! pipe to another.
+//! `polarfec encode`, `decode`, `compress` and `decompress`: frames from a file or pipe to another.
 
-mod certainty;
-mod summary;
+mod outputs;
 
 use std::path::{Path, PathBuf};
 
-use anstream::eprintln;
 use anyhow::{Context, Result, bail, ensure};
-use clap::ValueEnum;
-use polarfec::simulator::{Coding, InputKind, Receiver, ReceiverOptions};
-use polarfec::{Check, Code, Encoder};
+use polarfec::simulator::{Coding, Decoding, Receiver, ReceiverOptions};
+use polarfec::{Check, Code, Encoder, Input};
 
 use super::Status;
 use crate::flags::{CodeFlags, DecoderFlags, in_flags};
-use crate::read::{BitFormat, Bits, Soft, SoftFormat, Source, TextOptions};
-use crate::write::{self, BitWriter, OutFormat};
-use certainty::{Certainty, CertaintyFlags};
-use summary::Summary;
+use crate::read::{Format, Source, TextOptions, batch_frames, buffer, is_dash};
+use crate::write::{self, BitWriter, Sink};
+use outputs::Outputs;
 
 /// What all four take.
 #[derive(clap::Args)]
@@ -25,25 +20,27 @@ struct Stream {
     /// The input; - is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
+    /// The input's format [default: by its name or content, but never packed]
+    #[arg(long, value_name = "FORMAT")]
+    in_format: Option<Format>,
     /// The output; - is standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// The output's format [default: by the name .txt, .f32 or .i8; text on a terminal; else bytes]
-    #[arg(long, value_name = "FORMAT")]
-    out_format: Option<OutFormat>,
+    /// The output's format [default: by the name .txt, .f32, .i16 or .i8; text on a terminal; else bytes]
+    #[arg(long, value_name = "FORMAT", hide_possible_values = true)]
+    out_format: Option<Format>,
     #[command(flatten)]
     code: CodeFlags,
     /// The RNTI that scrambles a DCI's CRC, such as 17921 or 0x4601
     #[arg(long, conflicts_with = "n", value_parser = rnti)]
     rnti: Option<u16>,
+    #[arg(from_global)]
+    overwrite: bool,
 }
 
 #[derive(clap::Args)]
 #[command(mut_args = |flag| { let is_idle = flag.get_help_heading() == Some("Decoder"); flag.hide(is_idle) })]
 pub struct Encode {
-    /// The input's format [default: found from the input, but never packed]
-    #[arg(long, value_name = "FORMAT")]
-    in_format: Option<BitFormat>,
     #[command(flatten)]
     stream: Stream,
     // So that one set of flags serves both ends.
@@ -52,28 +49,26 @@ pub struct Encode {
 }
 
 #[derive(clap::Args)]
-struct Receive {
+pub struct Decode {
     /// Positive soft values mean 1, as in GNU Radio; by default they mean 0
     #[arg(long)]
     positive_is_one: bool,
     /// Leave out the frames that fail their check; by default their best guess is written
     #[arg(long)]
     drop_failed: bool,
-    #[command(flatten)]
-    certainty: CertaintyFlags,
+    /// Write a CSV row for each frame: its check, its confidence, and its evidence in bits
+    #[arg(long, value_name = "FILE")]
+    confidence: Option<PathBuf>,
+    /// Write an LLR for each code bit: as 32-bit floats, or as text for a name in .txt or .csv
+    #[arg(long, value_name = "FILE")]
+    soft_output: Option<PathBuf>,
+    /// Leave each bit's own input out of that LLR
+    #[arg(long, requires = "soft_output")]
+    extrinsic: bool,
     #[command(flatten)]
     stream: Stream,
     #[command(flatten)]
     decoder: DecoderFlags,
-}
-
-#[derive(clap::Args)]
-pub struct Decode {
-    /// The input's format [default: found from the input, but bytes only for a name in .i8 or .u8]
-    #[arg(long, value_name = "FORMAT")]
-    in_format: Option<SoftFormat>,
-    #[command(flatten)]
-    receive: Receive,
 }
 
 #[derive(clap::Args)]
@@ -82,216 +77,165 @@ pub struct Decompress {
     #[arg(long, value_name = "FILE")]
     syndrome: PathBuf,
     /// Its format [default: found from the file, but never packed]
-    #[arg(long, value_name = "FORMAT")]
-    syndrome_format: Option<BitFormat>,
+    #[arg(long, value_name = "FORMAT", hide_possible_values = true)]
+    syndrome_format: Option<Format>,
     /// The input is bits, each wrong with this probability; by default it is soft values
     #[arg(long, value_name = "P", conflicts_with_all = ["input", "positive_is_one"])]
     crossover: Option<f64>,
-    /// The input's format, as for `decode`, or with --crossover as for `encode`
-    #[arg(long, value_name = "FORMAT", value_parser = ["f32", "i8", "u8", "npy", "text", "bytes", "packed"])]
-    in_format: Option<String>,
     #[command(flatten)]
-    receive: Receive,
+    decode: Decode,
 }
 
 impl Encode {
     pub fn run(self, coding: Coding) -> Result<Status> {
-        let code = self.stream.code(coding)?;
-        let (n, k) = (code.n(), code.k());
-        let mut encoder = Encoder::new(&code)?;
-        if let Some(rnti) = self.stream.rnti {
-            encoder.set_rnti(rnti).context("--rnti")?;
-        }
+        let (stream, code) = (&self.stream, self.stream.code(coding)?);
+        let (n, k, mut encoder) = (code.n(), code.k(), Encoder::new(&code)?);
+        stream.rnti.map(|rnti| encoder.set_rnti(rnti)).transpose().context("--rnti")?;
         let (from, to) = if coding == Coding::Source { (n, n - k) } else { (k, n) };
-        let mut bits = Bits::open(self.stream.source()?, self.in_format, self.stream.text(), from)?;
-        let mut input = buffer(from)?;
-        self.stream.pump(&code, to, None, &[], |output, _| {
-            if !bits.read(&mut input)? {
-                return Ok(None);
-            }
+        let mut reader = Source::open(&stream.file)?.bits(stream.in_format, stream.text(), from)?;
+        let mut checks = vec![Check::Passed; batch_frames(n)];
+        stream.pump(&code, stream.outputs(n, to, None, None)?, reader.is_live, |outputs| {
+            let bits = reader.next(checks.len())?;
+            let checks = &mut checks[..bits.len() / from];
+            let made = &mut outputs.bits[..checks.len() * to];
             match coding {
-                Coding::Channel => encoder.encode(&input, output)?,
-                Coding::Source => encoder.compress(&input, output)?,
+                Coding::Channel => encoder.encode_frames(bits, made, false, checks)?,
+                Coding::Source => (bits.chunks(from).zip(made.chunks_mut(to)))
+                    .try_for_each(|(source, syndrome)| encoder.compress(source, syndrome))?,
             }
-            Ok(Some(Ok(Check::Passed)))
+            Ok(checks.len())
         })
     }
 }
 
 impl Decode {
     pub fn run(self) -> Result<Status> {
-        let stream = &self.receive.stream;
-        let code = stream.code(Coding::Channel)?;
-        let mut receiver = self.receive.receiver(&code, Coding::Channel, InputKind::Soft)?;
-        let mut values = Soft::open(stream.source()?, self.in_format, stream.text(), code.n())?;
-        let (mut soft, mut unsigned) = (buffer(code.n())?, None);
-        let status =
-            stream.pump(&code, code.k(), Some(&self.receive), &[], |message, certainty| {
-                if !values.read(&mut soft)? {
-                    return Ok(None);
-                }
-                unsigned = Some(unsigned != Some(false) && soft.iter().all(|&x| x >= 0.0));
-                let check = receiver.decode(&soft, message);
-                certainty
-                    .map(|certainty| certainty.ask(&mut receiver.decoder, &check))
-                    .transpose()?;
-                Ok(Some(check))
-            })?;
-        if unsigned == Some(true) {
-            eprintln!(
-                "note: no value is negative, but a soft value has its bit in its sign; for bytes from 0 to 255, say --in-format u8"
-            );
-        }
-        Ok(status)
+        let (stream, (code, mut receiver)) =
+            (&self.stream, self.start(Coding::Channel, Input::Soft)?);
+        let source = Source::open(&stream.file)?;
+        let mut reader = source.soft(stream.in_format, stream.text(), code.n())?;
+        let outputs = stream.outputs(code.n(), code.k(), Some(&self), None)?;
+        stream.pump(&code, outputs, reader.is_live, |Outputs { bits, llrs, reports, .. }| {
+            let soft = (reader.kind, reader.next(reports.len())?);
+            Ok(receiver.receive(soft, None, bits, llrs, reports)?)
+        })
+    }
+
+    fn start(&self, coding: Coding, input: Input) -> Result<(Code, Receiver)> {
+        let [options] = self.decoder.each(&self.stream.code, input)?[..] else {
+            bail!("--list and --arithmetic take several values only in `simulate`");
+        };
+        let is_fit = coding == Coding::Channel || options.arithmetic != Decoding::Erasure;
+        ensure!(is_fit, "--arithmetic erasure cannot decompress");
+        let (&Self { positive_is_one, extrinsic, .. }, code) = (self, self.stream.code(coding)?);
+        let confidence = self.confidence.is_some() || self.soft_output.is_some();
+        let options = ReceiverOptions { positive_is_one, confidence, extrinsic, ..options };
+        let mut receiver = Receiver::new(&code, options).map_err(in_flags)?;
+        self.stream.rnti.map_or(Ok(()), |x| receiver.decoder.set_rnti(x)).context("--rnti")?;
+        Ok((code, receiver))
     }
 }
 
 impl Decompress {
     pub fn run(self) -> Result<Status> {
-        let stream = &self.receive.stream;
-        let code = stream.code(Coding::Source)?;
-        let (n, k) = (code.n(), code.k());
-        let both_piped = write::is_stdout(&stream.file) && write::is_stdout(&self.syndrome);
+        let Self { decode: Decode { stream, .. }, syndrome, crossover, .. } = &self;
+        let both_piped = is_dash(&stream.file) && is_dash(syndrome);
         ensure!(!both_piped, "--syndrome and the side information cannot both be standard input");
-        let input = if self.crossover.is_some() { InputKind::Llr } else { InputKind::Soft };
-        let mut decoder = self.receive.receiver(&code, Coding::Source, input)?.decoder;
-        let mut read_side = self.side_reader(n)?;
-        let source = Source::open(&self.syndrome).context("--syndrome")?;
-        let mut syndromes =
-            Bits::open(source, self.syndrome_format, TextOptions::default(), n - k)?;
-        let (mut side, mut syndrome) = (buffer(n)?, buffer(n - k)?);
-        stream.pump(&code, n, Some(&self.receive), &[&self.syndrome], |source, certainty| {
-            match (read_side(&mut side)?, syndromes.read(&mut syndrome).context("--syndrome")?) {
-                (true, true) => {
-                    let check = decoder.decompress(&side, &syndrome, source);
-                    certainty.map(|certainty| certainty.ask(&mut decoder, &check)).transpose()?;
-                    Ok(Some(check))
-                }
-                (false, false) => Ok(None),
-                (true, false) => bail!("--syndrome ends before the side information does"),
-                (false, true) => bail!("the side information ends before --syndrome does"),
-            }
-        })
-    }
-
-    fn side_reader(&self, n: usize) -> Result<Box<ReadFrame>> {
-        let stream = &self.receive.stream;
-        let Some(p) = self.crossover else {
-            let format = self.format("is for bits, which need a --crossover")?;
-            let mut values = Soft::open(stream.source()?, format, stream.text(), n)?;
-            return Ok(Box::new(move |side| values.read(side)));
-        };
+        let p = crossover.unwrap_or(0.25);
         ensure!(p > 0.0 && p < 0.5, "--crossover is {p}, but must be above 0 and below 0.5");
-        let format = self.format("is for soft values, which take no --crossover")?;
-        let mut bits = Bits::open(stream.source()?, format, stream.text(), n)?;
-        let (llr, mut frame) = (((1.0 - p) / p).ln() as f32, buffer(n)?);
-        Ok(Box::new(move |side| {
-            let found = bits.read(&mut frame)?;
-            side.iter_mut().zip(&frame).for_each(|(side, &bit)| *side = [llr, -llr][bit as usize]);
-            Ok(found)
-        }))
-    }
-
-    fn format<T: ValueEnum>(&self, otherwise: &str) -> Result<Option<T>> {
-        let parse =
-            |name| T::from_str(name, false).ok().context(format!("--in-format {name} {otherwise}"));
-        self.in_format.as_deref().map(parse).transpose()
-    }
-}
-
-type ReadFrame = dyn FnMut(&mut [f32]) -> Result<bool>;
-
-impl Receive {
-    fn receiver(&self, code: &Code, coding: Coding, input: InputKind) -> Result<Receiver> {
-        let options = self.decoder.one(code, coding, input)?;
-        let (positive_is_one, confidence) = (self.positive_is_one, self.certainty.is_wanted());
-        let options = ReceiverOptions { positive_is_one, confidence, ..options };
-        let mut receiver = Receiver::new(code, options).map_err(in_flags)?;
-        if let Some(rnti) = self.stream.rnti {
-            receiver.decoder.set_rnti(rnti).context("--rnti")?;
-        }
-        Ok(receiver)
+        let input = if crossover.is_some() { Input::Llr } else { Input::Soft };
+        let (code, mut receiver) = self.decode.start(Coding::Source, input)?;
+        let (n, read) = (code.n(), if crossover.is_some() { Source::bits } else { Source::soft });
+        let mut sides = read(Source::open(&stream.file)?, stream.in_format, stream.text(), n)?;
+        let source = Source::open(syndrome).context("--syndrome")?;
+        let mut syndromes =
+            source.bits(self.syndrome_format, TextOptions::default(), n - code.k())?;
+        let (mut beliefs, is_live) = (buffer(n)?, sides.is_live || syndromes.is_live);
+        let (outputs, kind) =
+            (stream.outputs(n, n, Some(&self.decode), Some(syndrome))?, sides.kind);
+        stream.pump(&code, outputs, is_live, |Outputs { bits, llrs, reports, .. }| {
+            let (mut side, syndrome) = (sides.next(1)?, syndromes.next(1).context("--syndrome")?);
+            match (side, syndrome) {
+                ([], []) => return Ok(0),
+                (_, []) => bail!("--syndrome ends before the side information does"),
+                ([], _) => bail!("the side information ends before --syndrome does"),
+                _ if crossover.is_none() => {}
+                _ => {
+                    polarfec::belief::bsc(p, side, &[], &mut beliefs)?;
+                    side = bytemuck::cast_slice(&beliefs);
+                }
+            }
+            Ok(receiver.receive((kind, side), Some(syndrome), bits, llrs, reports)?)
+        })
     }
 }
 
 impl Stream {
     fn code(&self, coding: Coding) -> Result<Code> {
-        let both_piped = write::is_stdout(&self.file)
-            && self.code.frozen.as_deref().is_some_and(write::is_stdout);
+        let both_piped = is_dash(&self.file) && self.code.frozen.as_deref().is_some_and(is_dash);
         ensure!(!both_piped, "--frozen and the frames cannot both be standard input");
         let code = CodeFlags { column: None, ..self.code.clone() }.build(None)?;
-        if coding == Coding::Source {
-            ensure!(self.code.nr.is_none(), "source coding cannot use the codes of --nr");
-            ensure!(code.k() < code.n(), "--k equals --n, which leaves no syndrome");
-        }
+        let has_output = coding == Coding::Channel || code.k() < code.n();
+        ensure!(has_output, "--k equals --n, which leaves no syndrome");
         Ok(code)
-    }
-
-    fn source(&self) -> Result<Source> {
-        Source::open(&self.file)
     }
 
     fn text(&self) -> TextOptions {
         TextOptions { decimal: self.code.decimal, column: self.code.column }
     }
 
-    /// Writes the frames of `len` bits that `next` makes, until it returns `None`. The whole frames
-    /// are written and counted even if the input then turns out to be bad.
+    /// For frames of `len` bits, of a code of length `n`. `other` is a further input.
+    fn outputs(
+        &self,
+        n: usize,
+        len: usize,
+        of: Option<&Decode>,
+        other: Option<&Path>,
+    ) -> Result<Outputs> {
+        let inputs =
+            [&[&*self.file], other.as_slice(), self.code.frozen.as_deref().as_slice()].concat();
+        let rows = ("--confidence", of.and_then(|decode| decode.confidence.as_deref()));
+        let soft = ("--soft-output", of.and_then(|decode| decode.soft_output.as_deref()));
+        let outputs = [("--output", Some(&*self.output)), rows, soft];
+        write::check_outputs(&outputs, &inputs, |_| self.overwrite)?;
+        Ok(Outputs {
+            bits: buffer(batch_frames(n) * len)?,
+            llrs: buffer(soft.1.map_or(0, |_| batch_frames(n) * n))?,
+            reports: buffer(batch_frames(n))?,
+            writer: BitWriter::new(&self.output, self.out_format, len),
+            confidence: rows.1.map(Sink::new),
+            soft: soft.1.map(Sink::new),
+            drops_failed: of.is_some_and(|decode| decode.drop_failed),
+            summary: Default::default(),
+        })
+    }
+
+    /// `next` makes some frames and returns how many, until that is 0. They are written and counted
+    /// even if the input then turns out to be bad.
     fn pump(
         &self,
         code: &Code,
-        len: usize,
-        receive: Option<&Receive>,
-        more_inputs: &[&Path],
-        mut next: impl FnMut(
-            &mut [u8],
-            Option<&mut Certainty>,
-        ) -> Result<Option<polarfec::Result<Check>>>,
+        mut outputs: Outputs,
+        is_live: bool,
+        mut next: impl FnMut(&mut Outputs) -> Result<usize>,
     ) -> Result<Status> {
-        let inputs =
-            [&[self.file.as_path()], more_inputs, self.code.frozen.as_deref().as_slice()].concat();
-        let mut outputs = vec![("--output", Some(self.output.as_path()))];
-        outputs.extend(receive.iter().flat_map(|receive| receive.certainty.outputs()));
-        write::check_outputs(&outputs, &inputs)?;
-        let mut certainty = receive.map(|receive| receive.certainty.start(code.n())).transpose()?;
-        let (mut frame, mut summary) = (buffer(len)?, Summary::default());
-        // An input that is bad from its start leaves an existing output as it was.
-        let mut made = Ok(next(&mut frame, certainty.as_mut())?);
-        let mut writer = BitWriter::create(&self.output, self.out_format)?;
-        certainty.iter_mut().try_for_each(Certainty::create_files)?;
-        let is_live = !write::is_file(&self.file);
-        while let Ok(Some(check)) = made {
-            let passed = summary.count(check, &mut frame);
-            let is_kept = passed || !receive.is_some_and(|receive| receive.drop_failed);
-            if is_kept {
-                writer.write(&frame)?;
+        let mut made = Ok(next(&mut outputs)?);
+        let empties = matches!(made, Ok(0)) && outputs.sinks().any(|x| write::is_filled(&x.path));
+        ensure!(!empties || self.overwrite, "the input holds no frames, so no output was replaced");
+        while let Ok(count) = made {
+            outputs.write(count)?;
+            outputs.sinks().filter(|_| is_live).try_for_each(Sink::flush)?;
+            if count == 0 || outputs.sinks().all(|sink| sink.is_closed) {
+                break;
             }
-            certainty.iter_mut().try_for_each(|x| x.write(summary.frames, passed, is_kept))?;
-            if is_live {
-                writer.flush()?;
-                certainty.iter_mut().try_for_each(Certainty::flush)?;
-            }
-            made = next(&mut frame, certainty.as_mut());
+            made = next(&mut outputs);
         }
-        writer.finish()?;
-        certainty.iter_mut().try_for_each(Certainty::flush)?;
-        eprintln!(
-            "({}, {}), design {}: {summary}",
-            code.n(),
-            code.k(),
-            self.code.design_name(code, None)
-        );
+        outputs.writer.finish()?;
+        outputs.sinks().try_for_each(Sink::flush)?;
+        let (summary, design) = (outputs.summary, self.code.design_name(code, None));
+        say!("({}, {}), design {design}: {summary}", code.n(), code.k());
         made.map(|_| if summary.failed == 0 { Status::Success } else { Status::Failures })
     }
-}
-
-/// `len` default values, or an error where `vec!` would abort.
-fn buffer<T: Clone + Default>(len: usize) -> Result<Vec<T>> {
-    let mut buffer = Vec::new();
-    let bytes = len * size_of::<T>();
-    buffer.try_reserve_exact(len).map_err(|_| polarfec::Error::OutOfMemory { bytes })?;
-    buffer.resize(len, T::default());
-    Ok(buffer)
 }
 
 fn rnti(text: &str) -> Result<u16, &'static str> {

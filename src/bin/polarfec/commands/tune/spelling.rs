@@ -1,54 +1,46 @@
 //! A recipe as flags, C and Python.
 
-use polarfec::simulator::{InputKind, Recipe, Tuning};
-use polarfec::{Design, RateMatching};
+use polarfec::simulator::{Recipe, Tuning};
+use polarfec::{Design, Input, RateMatching};
 
-use crate::results::name;
+/// An option's name, and its value as a flag, in C and in Python.
+type Spelled = (&'static str, [String; 3]);
 
-/// An option's value. All three languages give the option itself the same name.
-enum Value {
-    Number(String),
-    Octal(u32),
-    Text(String),
-    /// As the flag spells it.
-    Choice(String),
-    True,
+fn number(option: &'static str, value: impl ToString) -> Spelled {
+    (option, [(); 3].map(|()| value.to_string()))
 }
 
-type Options = Vec<(&'static str, Value)>;
+fn choice(option: &'static str, name: &str) -> Spelled {
+    let word = name.replace('-', "_");
+    (option, [name.into(), format!("polarfec_{option}_{word}").to_uppercase(), format!("{word:?}")])
+}
 
 /// The options that differ from their defaults.
 pub struct Spelling {
     size: (usize, usize),
-    code: Options,
-    decoder: Options,
+    code: Vec<Spelled>,
+    decoder: Vec<Spelled>,
 }
 
 impl Spelling {
     /// `input` is the one that the user has named.
-    pub fn new(tuning: &Tuning, recipe: &Recipe, input: Option<InputKind>) -> Self {
-        let choice = |word: &str| Value::Choice(word.into());
-        let mut code: Options =
-            recipe.crc.map(|crc| ("crc", Value::Text(crc.to_string()))).into_iter().collect();
-        match recipe.design {
-            Design::Gaussian { ebn0_db } => code.extend([
-                ("design", choice("gaussian")),
-                ("design_point", Value::Number(ebn0_db.to_string())),
-            ]),
-            Design::ReedMuller => code.push(("design", choice("reed-muller"))),
-            _ => {}
+    pub fn new(tuning: &Tuning, recipe: &Recipe, input: Option<Input>) -> Self {
+        let Recipe { crc, design, rate_matching, convolution: taps, list_size } = *recipe;
+        let crc =
+            crc.map(|crc| ("crc", [crc.to_string(), format!("\"{crc}\""), format!("\"{crc}\"")]));
+        let mut code = Vec::from_iter(crc);
+        if let Design::Gaussian { ebn0_db } = design {
+            code.extend([choice("design", "gaussian"), number("design_point", ebn0_db)]);
         }
-        match recipe.rate_matching {
-            RateMatching::Shorten => code.push(("rate_matching", choice("shorten"))),
-            RateMatching::Puncture => code.push(("rate_matching", choice("puncture"))),
-            _ => {}
-        }
-        code.extend(
-            (recipe.convolution != 0).then_some(("convolution", Value::Octal(recipe.convolution))),
-        );
-        let mut decoder = vec![("list_size", Value::Number(recipe.list_size.to_string()))];
-        decoder.extend((recipe.list_size > 1).then_some(("adaptive", Value::True)));
-        decoder.extend(input.map(|input| ("input", Value::Choice(name(input)))));
+        code.extend((design == Design::ReedMuller).then(|| choice("design", "reed-muller")));
+        let is_cut = rate_matching != RateMatching::Auto;
+        code.extend(is_cut.then(|| choice("rate_matching", rate_matching.name())));
+        let octal = ["", "0", "0o"].map(|prefix| format!("{prefix}{taps:o}"));
+        code.extend((taps != 0).then_some(("convolution", octal)));
+        let mut decoder = vec![number("list_size", list_size)];
+        decoder
+            .extend((list_size > 1).then(|| ("adaptive", ["", "true", "True"].map(String::from))));
+        decoder.extend(input.map(|input| choice("input", input.name())));
         Self { size: (tuning.n, tuning.k), code, decoder }
     }
 
@@ -63,20 +55,10 @@ impl Spelling {
     }
 
     pub fn c(&self) -> String {
-        let fields = |options: &Options| -> String {
-            let field = |(option, value): &(&str, Value)| match value {
-                Value::Number(number) => format!(", .{option} = {number}"),
-                Value::Octal(number) => format!(", .{option} = 0{number:o}"),
-                Value::Text(text) => format!(", .{option} = {text:?}"),
-                Value::Choice(word) => {
-                    let constant = format!("polarfec_{option}_{word}").replace('-', "_");
-                    format!(", .{option} = {}", constant.to_uppercase())
-                }
-                Value::True => format!(", .{option} = true"),
-            };
-            options.iter().map(field).collect()
-        };
-        let ((n, k), code, decoder) = (self.size, fields(&self.code), fields(&self.decoder));
+        let field = |(option, [_, value, _]): &Spelled| format!(", .{option} = {value}");
+        let [code, decoder] =
+            [&self.code, &self.decoder].map(|x| String::from_iter(x.iter().map(field)));
+        let (n, k) = self.size;
         format!(
             "polarfec_code_options code_options = {{.size = sizeof code_options, .n = {n}, .k = {k}{code}}};\n\
              polarfec_decoder_options decoder_options = {{.size = sizeof decoder_options{decoder}}};"
@@ -84,32 +66,16 @@ impl Spelling {
     }
 
     pub fn python(&self) -> String {
-        let keywords = |options: &Options| -> String {
-            let keyword = |(option, value): &(&str, Value)| match value {
-                Value::Number(number) => format!(", {option}={number}"),
-                Value::Octal(number) => format!(", {option}={number:#o}"),
-                Value::Text(word) | Value::Choice(word) => {
-                    format!(", {option}={:?}", word.replace('-', "_"))
-                }
-                Value::True => format!(", {option}=True"),
-            };
-            options.iter().map(keyword).collect()
-        };
-        let ((n, k), code, decoder) = (self.size, keywords(&self.code), keywords(&self.decoder));
+        let keyword = |(option, [.., value]): &Spelled| format!(", {option}={value}");
+        let [code, decoder] =
+            [&self.code, &self.decoder].map(|x| String::from_iter(x.iter().map(keyword)));
+        let (n, k) = self.size;
         format!("code = polarfec.Code({n}, {k}{code})\ndecoder = polarfec.Decoder(code{decoder})")
     }
 }
 
-fn flags(options: &Options) -> Vec<String> {
-    let words = |(option, value): &(&str, Value)| {
-        let flag = format!("--{}", option.trim_end_matches("_size").replace('_', "-"));
-        match value {
-            Value::Number(word) | Value::Text(word) | Value::Choice(word) => {
-                vec![flag, word.clone()]
-            }
-            Value::Octal(number) => vec![flag, format!("{number:o}")],
-            Value::True => vec![flag],
-        }
-    };
-    options.iter().flat_map(words).collect()
+fn flags(options: &[Spelled]) -> Vec<String> {
+    let flag = |option: &str| format!("--{}", option.trim_end_matches("_size").replace('_', "-"));
+    let words = options.iter().flat_map(|(option, [value, ..])| [flag(option), value.clone()]);
+    words.filter(|word| !word.is_empty()).collect()
 }

@@ -2,102 +2,136 @@
 
 use std::io::{Cursor, Read};
 
-use anstream::eprintln;
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 
 use super::ranks::without_ranks;
+use crate::read::lines::{Lines, is_break};
 use crate::read::number::{count, is_bit_string, real, whole};
-use crate::read::text::Text;
-use crate::read::{Column, Decimal, Source, TextOptions, encoding, limit, npy};
+use crate::read::text::{Text, tokens};
+use crate::read::{Decimal, FrameReader, Source, TextOptions, limit, npy};
 
 /// An order may be longer than the code, up to this many positions.
 const LONGEST_ORDER: usize = 1 << 20;
 /// The start of a text, by which its form is told.
-const HEAD: u64 = 1 << 16;
+const HEAD: usize = 1 << 16;
 /// A longer run of digits is no position.
 const LONGEST_POSITION: usize = 32;
 
-#[derive(Clone, Copy)]
-pub struct Entry {
-    pub value: f64,
-    /// 0 where the format has no lines.
-    pub line: u64,
-}
-
+#[derive(Default)]
 pub struct Entries {
     pub name: String,
-    pub values: Vec<Entry>,
+    pub values: Vec<f64>,
+    /// The line of each, or 0 where the format has none.
+    pub lines: Vec<u64>,
     /// Whether the file says that it is an order, the most reliable position first.
     pub is_best_first: bool,
+    /// In place of values, the bits of each word of a mask in hexadecimal, the highest first.
+    pub words: Vec<Vec<f64>>,
+    pub most: usize,
 }
 
 impl Entries {
     /// Reads no more than a code of length `n` can have use for.
     pub fn read(source: Source, n: usize, options: TextOptions) -> Result<Self> {
         let (name, longest) = (source.name.clone(), n.max(LONGEST_ORDER));
+        let mut source = source.at_most((longest as u64 >> 14).min(512))?;
         // Room for two columns, in any spelling.
-        let (most, mut source) = (2 * longest, source.at_most((longest as u64 >> 14).min(512))?);
-        let (mut values, mut declared) = (Vec::new(), None);
-        if source.peek()?.starts_with(npy::MAGIC) {
-            let mut numbers = Vec::new();
-            npy::open(source, None)?.read(most + 1, &mut numbers)?;
-            ensure!(numbers.len() <= most, "{name} has more numbers than the limit of {most}");
-            values.extend(without_lines(numbers));
-        } else {
-            let (mut head, mut rest) = (Vec::new(), encoding::decoded(source)?.bytes);
-            rest.by_ref().take(HEAD).read_to_end(&mut head).with_context(|| name.clone())?;
-            let is_json = head.trim_ascii_start().strip_prefix(b"{");
-            let is_json = is_json.is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""));
-            let decimal = options.decimal.or(has_separating_comma(&head).then_some(Decimal::Point));
-            declared = blank_aff3ct_heading(&mut head);
-            let source = Source::new(&name, Cursor::new(head).chain(rest));
-            if is_json {
-                let text = encoding::whole_text(source.at_most(2 + (n as u64 >> 14))?)?;
-                values.extend(without_lines(from_json(&text, n).with_context(|| name.clone())?));
-            } else {
-                let options = TextOptions { decimal, column: options.column.or(Some(Column::All)) };
-                values = from_text(Text::new(source, options, true, 0)?, n, most)?;
+        let mut entries = Self { name: name.clone(), most: 2 * longest, ..Self::default() };
+        if source.peek(8)?.starts_with(npy::MAGIC) {
+            let (element, fill) = npy::open(source, None)?;
+            let mut reader = FrameReader::new(fill, element.size, 1)?;
+            while let bytes @ [_, ..] = reader.next(usize::MAX)? {
+                element.each(bytes, |value| entries.push(value, 0)).context(name.clone())?;
             }
+        } else {
+            entries.read_text(source.decoded()?, n, options)?;
         }
-        if let Some((line, length)) = declared {
-            let (place, len) =
-                (format!("{name}, line {line}: the length is {length}"), values.len());
-            ensure!(length >= n as u64, "{place}, but the code has {n} positions");
-            ensure!(length == len as u64, "{place}, but {len} positions follow");
-        } else if options.column.is_none()
-            && let Some((other, column)) = without_ranks(&values)
-        {
-            eprintln!(
-                "note: {name} has two columns; column {column} was read, ranked by the other"
-            );
-            values = other;
+        if let Some(places) = without_ranks(&entries.values).filter(|_| options.column.is_none()) {
+            let column = places[0] % 2 + 1;
+            say!("note: {name} has two columns; column {column} was read, ranked by the other");
+            let entry = |&at: &usize| (entries.values[at], entries.lines[at]);
+            (entries.values, entries.lines) = places.iter().map(entry).unzip();
         }
-        Ok(Self { name, values, is_best_first: declared.is_some() })
+        Ok(entries)
+    }
+
+    fn push(&mut self, value: f64, line: u64) -> Result<()> {
+        ensure!(
+            self.values.len() < self.most,
+            "it has more numbers than the limit of {}",
+            self.most
+        );
+        self.values.push(value);
+        self.lines.push(line);
+        Ok(())
+    }
+
+    fn read_text(&mut self, source: Source, n: usize, options: TextOptions) -> Result<()> {
+        let (Source { name, mut bytes, .. }, mut head) = (source, Vec::new());
+        let len = (HEAD + 2 * n.min(LONGEST_ORDER)) as u64;
+        bytes.by_ref().take(len).read_to_end(&mut head).with_context(|| name.clone())?;
+        self.words = hexadecimal(&head, n).unwrap_or_default();
+        let is_json = head.trim_ascii_start().strip_prefix(b"{");
+        let is_json = is_json.is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""));
+        let decimal = options.decimal.or(has_separating_comma(&head).then_some(Decimal::Point));
+        let declared = blank_aff3ct_heading(&mut head);
+        let source = Source::new(&name, Cursor::new(head).chain(bytes));
+        if is_json {
+            let text = source.at_most(2 + (n as u64 >> 14))?.whole_text()?;
+            let values = from_json(&text, n).with_context(|| name.clone())?;
+            (self.lines, self.values) = (vec![0; values.len()], values);
+        } else if self.words.is_empty() {
+            let text = Text::new(TextOptions { decimal, ..options }, true, 0);
+            self.read_numbers(Lines::new(source), text, n)?;
+        }
+        let Some((line, length)) = declared else { return Ok(()) };
+        let (place, len) = (format!("{name}, line {line}"), self.values.len() as u64);
+        ensure!(length >= n as u64, "{place}: the length is {length}, but the code has {n}");
+        ensure!(length == len, "{place}: the length is {length}, but {len} positions follow");
+        self.is_best_first = true;
+        Ok(())
+    }
+
+    fn read_numbers(&mut self, mut lines: Lines, mut text: Text, n: usize) -> Result<()> {
+        // A mask may be written as 11101000.
+        let (mut mask, mut is_long) = (Some(String::new()), false);
+        while text.read(&mut lines, |token: &str, value, line| {
+            let is_bits = is_bit_string(token);
+            mask = mask.take().filter(|x| is_bits && x.len() + token.len() <= n).map(|x| x + token);
+            is_long |= is_bits && token.len() > LONGEST_POSITION;
+            ensure!(mask.is_some() || !is_long, "these digits are no mask of {n} positions");
+            self.push(value, line)
+        })? {}
+        if let Some(mask) = mask.filter(|mask| mask.len() == n) {
+            (self.values, self.lines) = mask.bytes().map(|x| (f64::from(x - b'0'), 0)).unzip();
+        }
+        Ok(())
     }
 }
 
-fn without_lines(values: Vec<f64>) -> impl Iterator<Item = Entry> {
-    values.into_iter().map(|value| Entry { value, line: 0 })
-}
-
-fn from_text(mut text: Text, n: usize, most: usize) -> Result<Vec<Entry>> {
-    // A mask may be written as 11101000.
-    let (mut values, mut mask, mut longest) = (Vec::new(), Some(String::new()), 0);
-    while let Some((token, value)) = text.next()? {
-        if values.len() == most {
-            return Err(text.error(format!("there are more numbers than the limit of {most}")));
+/// The words that end a text, if they are hexadecimal beyond doubt and just hold `n` bits.
+fn hexadecimal(text: &[u8], n: usize) -> Option<Vec<Vec<f64>>> {
+    let mut lines = Lines::new(Source::new("", Cursor::new(text.to_vec())));
+    let (mut words, mut is_marked) = (Vec::new(), false);
+    let bits = |x: char| x.to_digit(16).map(|x| [3, 2, 1, 0].map(|at| f64::from(x >> at & 1)));
+    let mut take = |_: &Lines, line: &str| {
+        for (_, word) in tokens(line.rsplit_once('=').map_or(line, |(_, value)| value)) {
+            let digits = word.strip_prefix("0x").or(word.strip_prefix("0X")).unwrap_or(word);
+            let bits: Option<Vec<_>> = digits.chars().map(bits).collect();
+            is_marked = bits.is_some() && (is_marked || real(word).is_none());
+            words.truncate(if bits.is_some() { usize::MAX } else { 0 });
+            words.extend(bits.map(|bits| bits.concat()));
         }
-        values.push(Entry { value, line: text.line() });
-        let is_bits = is_bit_string(&token);
-        mask = mask.filter(|mask| is_bits && mask.len() + token.len() <= n).map(|x| x + &token);
-        longest = longest.max(if is_bits { token.len() } else { 0 });
-        if mask.is_none() && longest > LONGEST_POSITION {
-            return Err(text.error(format!("these digits are no mask of {n} positions")));
-        }
+        Ok(())
+    };
+    while lines.read(&mut take).ok()? {}
+    // One number may have lost its leading zeros.
+    if let [word] = &mut words[..] {
+        word.splice(..0, vec![0.0; n.next_multiple_of(4).saturating_sub(word.len())]);
     }
-    let digits = |mask: String| mask.bytes().map(|digit| f64::from(digit - b'0')).collect();
-    Ok(mask.filter(|mask| mask.len() == n).map_or(values, |x| without_lines(digits(x)).collect()))
+    let (len, last) = (words.iter().map(Vec::len).sum::<usize>(), words.last()?.len());
+    (is_marked && (n..n + last).contains(&len)).then_some(words)
 }
 
 /// Positions are whole, so one row such as `3,4` settles what `0,0` above it means.
@@ -142,7 +176,6 @@ fn from_json(text: &str, n: usize) -> Result<Vec<f64>> {
 /// AFF3CT writes the length, the channel and the noise level above its order. This blanks those
 /// three lines, and returns the first one's number and value.
 fn blank_aff3ct_heading(head: &mut [u8]) -> Option<(usize, u64)> {
-    let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
     let mut start = 0;
     let lines = head.split_inclusive(is_break).map(|line| {
         start += line.len();

@@ -1,17 +1,17 @@
-//! A frozen set: as positions, a mask or a reliability order, in text, JSON or .npy.
+//! A frozen set: as positions, a mask, a reliability order or scores, in text, JSON or .npy.
 
 mod entries;
 mod ranks;
 
 use std::ops::Range;
 
-use anstream::eprintln;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::ValueEnum;
 
 use super::number::whole;
 use super::{Source, TextOptions};
 use entries::Entries;
+use ranks::{are_ranks, as_ranks, falls_and_rises};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum FrozenFormat {
@@ -33,6 +33,8 @@ pub enum FrozenFormat {
     WorstFirst,
     /// All positions, the most reliable first
     BestFirst,
+    /// A figure for each position, which rises or falls with its reliability
+    Scores,
 }
 
 use FrozenFormat::*;
@@ -59,33 +61,82 @@ pub fn frozen_set(
     let (name, len) = (&entries.name, entries.values.len());
     let window = if len >= window.end { window } else { 0..n };
     let frozen = match format.or(entries.is_best_first.then_some(BestFirst)) {
+        _ if !entries.words.is_empty() => entries.hex_mask(format, n, count)?,
         Some(format) => entries.mask(format, &window, count)?,
         None => entries.only_reading(&window, count)?,
     };
     if len > n {
         let from =
             if window.start > 0 { format!("from {} and ", window.start) } else { String::new() };
-        eprintln!(
-            "note: {name} orders {len} positions; those {from}below {} were used",
-            window.end
-        );
+        say!("note: {name} orders {len} positions; those {from}below {} were used", window.end);
     }
     let positions = (0..).zip(frozen).filter_map(|(position, frozen)| frozen.then_some(position));
     Ok((positions.collect(), len > n))
 }
 
 impl Entries {
+    /// Position 0 is the highest bit of the first word, or the lowest. Only one gives a polar code.
+    fn hex_mask(&self, format: Option<FrozenFormat>, n: usize, count: usize) -> Result<Vec<bool>> {
+        let lowest_first = self.words.iter().flat_map(|word| word.iter().rev().copied()).collect();
+        let (name, kinds) = (&self.name, format.map_or(vec![Mask, UnfrozenMask], |x| vec![x]));
+        for (end, mut values) in [("highest", self.words.concat()), ("lowest", lowest_first)] {
+            let is_whole = !values.split_off(n).contains(&1.0);
+            let bits = Self { values, ..Self::default() };
+            for &kind in kinds.iter().filter(|_| is_whole) {
+                let Ok(mask) = bits.mask(kind, &(0..n), count) else { continue };
+                let (falls, rises) = falls_and_rises(&mask);
+                // At half rate, the inverted mask of one code is the reversed mask of another.
+                let is_twofold = 2 * count == n && kind == UnfrozenMask && format.is_none();
+                if rises * 100 <= falls {
+                    ensure!(!is_twofold, "{name}: say --frozen-format mask or unfrozen-mask");
+                    say!("note: {name} was read from its {end} bit, as {}", kind.describe());
+                    return Ok(mask);
+                }
+            }
+        }
+        bail!("{name} is hexadecimal, but from neither end a mask of the {count} weak positions")
+    }
+
+    /// Whether the values are neither a mask nor positions, or are the rank of each position.
+    fn are_scores(&self, n: usize) -> bool {
+        let positions = self.values.iter().filter(|&&x| whole(x).is_some_and(|x| x <= n as u64));
+        match as_ranks(self.values.iter().copied()) {
+            _ if self.values.len() != n => false,
+            Some(ranks) => are_ranks(&ranks, &(0..n).collect::<Vec<_>>()),
+            None => 4 * positions.count() <= 3 * n,
+        }
+    }
+
+    /// The positions, the least reliable first.
+    fn by_scores(&self, count: usize) -> Result<Vec<usize>> {
+        let (name, (falls, rises)) = (&self.name, falls_and_rises(&self.values));
+        let is_polar = 10 * falls.min(rises) < falls.max(rises);
+        ensure!(is_polar, "{name} holds no scores of a polar code, in the order of its positions");
+        ensure!(!self.values.iter().any(|score| score.is_nan()), "{name}: a score is NaN");
+        let score = |&at: &usize| if rises > falls { self.values[at] } else { -self.values[at] };
+        let mut order: Vec<usize> = (0..self.values.len()).collect();
+        order.sort_by(|a, b| score(a).total_cmp(&score(b)));
+        let is_tied = order.get(count.wrapping_sub(1)).map(score) == order.get(count).map(score);
+        ensure!(!is_tied, "{name}: a frozen and a free position would have the same score");
+        Ok(order)
+    }
+
     /// Tries every format. Any useful code freezes position 0, which settles most files.
     fn only_reading(&self, window: &Range<usize>, count: usize) -> Result<Vec<bool>> {
-        let formats = FrozenFormat::value_variants().iter();
+        let are_scores = self.are_scores(window.len());
+        let formats =
+            FrozenFormat::value_variants().iter().filter(|&&x| (x == Scores) == are_scores);
         let readings: Vec<_> = formats
             .filter_map(|&format| Some((format, self.mask(format, window, count).ok()?)))
             .collect();
         let Some((first, first_mask)) = readings.first() else {
-            let is_mask = self.values.len() > 2
-                && self.values.iter().all(|x| x.value == 0.0 || x.value == 1.0);
-            let usual = if self.values.len() >= window.len() { WorstFirst } else { Positions };
-            return self.mask(if is_mask { Mask } else { usual }, window, count);
+            let usual = match self.values.len() {
+                _ if are_scores => Scores,
+                3.. if self.values.iter().all(|&x| x == 0.0 || x == 1.0) => Mask,
+                len if len >= window.len() => WorstFirst,
+                _ => Positions,
+            };
+            return self.mask(usual, window, count);
         };
         let useful: Vec<_> = readings.iter().filter(|(_, mask)| mask[0]).collect();
         let all_agree = readings.iter().all(|(_, mask)| mask == first_mask);
@@ -97,7 +148,7 @@ impl Entries {
                 bail!("{} is ambiguous; say what it holds:\n  {}", self.name, choices.join("\n  "))
             }
             (_, [(format, mask)]) => {
-                eprintln!("note: {} was read as {}", self.name, format.describe());
+                say!("note: {} was read as {}", self.name, format.describe());
                 Ok(mask.clone())
             }
         }
@@ -110,7 +161,7 @@ impl Entries {
         let wanted = match format {
             Positions | PositionsFrom1 => count,
             Unfrozen | UnfrozenFrom1 => n - count,
-            Mask | UnfrozenMask => n,
+            Mask | UnfrozenMask | Scores => n,
             // The order of a longer code holds that of a shorter one.
             WorstFirst | BestFirst => n.max(len),
         };
@@ -122,21 +173,17 @@ impl Entries {
                 }
             }
             WorstFirst | BestFirst => {
-                let order = match self.positions(format, wanted) {
-                    order if len > n => order.with_context(|| {
-                        format!(
-                            "{name} holds {len} numbers for {n} positions, yet no order of a longer code"
-                        )
-                    })?,
-                    order => order?,
-                };
-                for (rank, position) in
-                    order.into_iter().filter(|at| window.contains(at)).enumerate()
-                {
-                    frozen[position - window.start] =
-                        if format == WorstFirst { rank < count } else { rank >= n - count };
-                }
+                let longer = format!("{name} has more than {n} numbers, yet orders no longer code");
+                let order = self.positions(format, wanted);
+                let mut order = if len > n { order.context(longer)? } else { order? };
+                order.retain(|at| window.contains(at));
+                let worst = order.iter().skip(if format == WorstFirst { 0 } else { n - count });
+                worst.take(count).for_each(|at| frozen[at - window.start] = true);
             }
+            Scores if len == n => {
+                self.by_scores(count)?[..count].iter().for_each(|&at| frozen[at] = true)
+            }
+            Scores => {}
             _ => self.positions(format, n)?.into_iter().for_each(|at| frozen[at] = !frozen[at]),
         }
         ensure!(len == wanted, "{name} holds {len} numbers, not {wanted}: {need}");
@@ -148,7 +195,7 @@ impl Entries {
     /// The entries as distinct positions, counted from 0.
     fn positions(&self, format: FrozenFormat, n: usize) -> Result<Vec<usize>> {
         let first = usize::from(match format {
-            WorstFirst | BestFirst => self.values.iter().all(|entry| entry.value != 0.0),
+            WorstFirst | BestFirst => self.values.iter().all(|&value| value != 0.0),
             _ => matches!(format, PositionsFrom1 | UnfrozenFrom1),
         });
         let mut seen = vec![false; n];
@@ -161,17 +208,17 @@ impl Entries {
     }
 
     fn whole(&self, index: usize, low: usize, high: usize) -> Result<usize> {
-        let value = whole(self.values[index].value).and_then(|value| usize::try_from(value).ok());
+        let value = whole(self.values[index]).and_then(|value| usize::try_from(value).ok());
         value.filter(|value| (low..=high).contains(value)).ok_or_else(|| {
             self.error(index, &format!("is not a whole number from {low} to {high}"))
         })
     }
 
     fn error(&self, index: usize, fault: &str) -> anyhow::Error {
-        let value = self.values[index].value;
-        match self.values[index].line {
-            0 => anyhow!("{}, entry {}: {value} {fault}", self.name, index + 1),
-            line => anyhow!("{}, line {line}: {value} {fault}", self.name),
+        let value = self.values[index];
+        match self.lines.get(index) {
+            None | Some(0) => anyhow!("{}, entry {}: {value} {fault}", self.name, index + 1),
+            Some(line) => anyhow!("{}, line {line}: {value} {fault}", self.name),
         }
     }
 }

@@ -1,23 +1,15 @@
 //! What the simulator AFF3CT prints: its parameters as comments, then a table between bars. Its
 //! reference curves have a title above that, and a log may hold several runs.
 
+use std::collections::HashMap;
+
 use anyhow::{Context, Result, ensure};
 
 use super::columns::shortened;
 use super::{MOST_COLUMNS, Record, Sink};
 
-/// The parameters of one run. Those that the file does not give are empty.
-#[derive(Default)]
-struct Run<'a> {
-    title: &'a str,
-    section: &'a str,
-    code: &'a str,
-    decoder: &'a str,
-    modem: &'a str,
-    channel: &'a str,
-    n: &'a str,
-    k: &'a str,
-}
+/// The parameters of one run, by their section and key.
+type Run<'a> = HashMap<(&'a str, &'a str), &'a str>;
 
 pub fn is_trace(text: &str) -> bool {
     text.lines().take(1000).any(is_header)
@@ -33,79 +25,53 @@ fn cells(line: &str) -> impl Iterator<Item = &str> {
 }
 
 pub fn read(name: &str, text: &str, sink: Sink) -> Result<()> {
-    let (mut next, mut run, mut header) = (Run::default(), Run::default(), Vec::new());
-    let mut runs = 0;
+    let (mut next, mut section, mut runs) = (Run::new(), "", 0);
+    let (mut header, mut settings) = (Vec::new(), Vec::new());
     for (number, line) in (1..).zip(text.lines().map(str::trim)) {
+        let words = line.trim_start_matches('#').trim_start();
         if is_header(line) {
-            (run, header, runs) = (std::mem::take(&mut next), cells(line).collect(), runs + 1);
-        } else if line.starts_with('#') || line.contains('=') {
-            next.note(line);
+            (header, runs) = (cells(line).collect(), runs + 1);
+            (settings, section) = (columns(&std::mem::take(&mut next), runs), "");
+        } else if let Some(title) = words.strip_prefix("* ") {
+            section = title.trim_end_matches(['-', ' ']);
+        } else if let Some((key, value)) = words.split_once('=') {
+            next.insert((section, key.trim_matches(['*', ' '])), shortened(value.trim()));
         // A row that ends in a star is a running count, which a later one replaces.
-        } else if line.contains('|') && !line.ends_with('*') && runs > 0 {
-            let place = format!("{name}, line {number}");
-            let row: Vec<_> = cells(line).collect();
+        } else if line.contains('|') && !line.starts_with('#') && !line.ends_with('*') && runs > 0 {
+            let (place, row) = (format!("{name}, line {number}"), cells(line).collect::<Vec<_>>());
             // The speeds that follow the rates differ between versions, even within a file.
             let is_whole = row.len() > 1 + header.iter().take_while(|&&x| x != "FER").count();
             ensure!(is_whole, "{place} is cut off");
-            let cell = |heading| {
-                header.iter().position(|&x| x == heading).and_then(|at| row.get(at).copied())
-            };
-            let point = (cell("Eb/N0").or(cell("EP").filter(|_| !run.channel.is_empty())))
-                .with_context(|| {
-                    format!("{place}: there is no Eb/N0, nor an EP with its channel")
-                })?;
-            let label = run.label(runs);
-            let columns = [
-                ("point", Some(point)),
-                ("frames", cell("FRA")),
-                ("frame_errors", cell("FE")),
-                ("ber", cell("BER")),
-                ("label", Some(&label)),
-                ("channel", Some(run.channel)),
-                ("n", run.is_binary().then_some(run.n)),
-                ("k", run.is_binary().then_some(run.k)),
-            ];
-            let given = columns.into_iter().filter_map(|(column, cell)| Some((column, cell?)));
-            sink(Record::new(place, given.filter(|x| !x.1.is_empty()).map(|x| (x.0, x.1.into()))))?;
+            let cell = |name| Some(row.get(header.iter().position(|&x| x == name)?)?.to_string());
+            let point =
+                cell("Eb/N0").or(cell("EP").filter(|_| settings.iter().any(|x| x.0 == "channel")));
+            let point =
+                point.context(format!("{place} has no Eb/N0, nor an EP with its channel"))?;
+            let counts = [("frames", "FRA"), ("frame_errors", "FE"), ("ber", "BER")];
+            let counts = counts.into_iter().filter_map(|(ours, its)| Some((ours, cell(its)?)));
+            sink(Record::new(place, counts.chain([("point", point)]).chain(settings.clone())))?;
         }
     }
     Ok(())
 }
 
-impl<'a> Run<'a> {
-    /// Takes in a line such as `# * Channel ----` or `#    ** Type = AWGN`.
-    fn note(&mut self, line: &'a str) {
-        let line = line.trim_start_matches('#').trim_start();
-        if let Some(section) = line.strip_prefix("* ") {
-            self.section = section.trim_end_matches(['-', ' ']);
+/// The size is left out where our finite-length limit is not the one for the run.
+fn columns(run: &Run, number: usize) -> Vec<(&'static str, String)> {
+    let get = |section, key| run.get(&(section, key)).copied().unwrap_or_default();
+    let any = |key| run.iter().find(|x| x.0.1 == key).map_or("", |x| *x.1);
+    let (n, k) = (get("Codec", "Frame size (N)"), get("Source", "Info. bits (K_info)"));
+    let size = if n.is_empty() { String::new() } else { format!("({n}, {k})") };
+    let again = if number > 1 { format!("(run {number})") } else { String::new() };
+    let label = match any("title") {
+        "" => {
+            format!("AFF3CT {} {size} {} {again}", any("Code type (C)"), get("Decoder", "Type (D)"))
         }
-        let Some((key, value)) = line.split_once('=') else { return };
-        let field = match (self.section, key.trim_matches(['*', ' '])) {
-            (_, "title") => &mut self.title,
-            (_, "Code type (C)") => &mut self.code,
-            ("Decoder", "Type (D)") => &mut self.decoder,
-            ("Modem", "Type") => &mut self.modem,
-            ("Channel", "Type") => &mut self.channel,
-            ("Codec", "Frame size (N)") => &mut self.n,
-            ("Source", "Info. bits (K_info)") => &mut self.k,
-            _ => return,
-        };
-        *field = shortened(value.trim());
-    }
-
-    /// Whether our finite-length limit is the one for this run.
-    fn is_binary(&self) -> bool {
-        self.modem == "BPSK" || matches!(self.channel, "BEC" | "BSC")
-    }
-
-    fn label(&self, number: usize) -> String {
-        let size =
-            if self.n.is_empty() { String::new() } else { format!("({}, {})", self.n, self.k) };
-        let again = if number > 1 { format!("(run {number})") } else { String::new() };
-        let words = match self.title {
-            "" => vec!["AFF3CT", self.code, &size, self.decoder, &again],
-            title => vec![title, &again],
-        };
-        words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
-    }
+        title => format!("{title} {again}"),
+    };
+    let (label, channel) =
+        (label.split_whitespace().collect::<Vec<_>>().join(" "), get("Channel", "Type"));
+    let is_binary = get("Modem", "Type") == "BPSK" || matches!(channel, "BEC" | "BSC");
+    let all = [("label", label.as_str()), ("channel", channel), ("n", n), ("k", k)];
+    let known = all.into_iter().take(if is_binary { 4 } else { 2 }).filter(|x| !x.1.is_empty());
+    known.map(|(column, cell)| (column, cell.into())).collect()
 }

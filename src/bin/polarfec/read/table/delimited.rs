@@ -8,6 +8,8 @@ use super::columns::{self, Column, means};
 use super::{MOST_COLUMNS, Record, Sink};
 use crate::read::{number, quoted};
 
+/// A row that starts with one of these sums up the others.
+const TOTALS: [&str; 7] = ["total", "totals", "grand total", "subtotal", "sum", "mean", "average"];
 /// The header must be among this many first lines.
 const LINES_SEARCHED: usize = 1000;
 /// Room for the most columns, with long names.
@@ -36,14 +38,14 @@ pub fn read(name: &str, text: &str, sink: Sink) -> Result<()> {
     let headings = lines().take_while(|(_, line)| !starts_with_number(line));
     let (above, _) = (headings.filter(|(_, line)| is_header(&with_tabs(line), '\t')).last())
         .with_context(|| {
-            format!("{name} has no header with a column called \"point\" or \"Eb/N0\"")
+            format!("{name} has no header with a column called \"point\", \"Eb/N0\" or \"Es/N0\"")
         })?;
     let table = uncommented(from(above)).split('\n').flat_map(|x| [with_tabs(x), "\n".into()]);
     rows(name, &table.collect::<String>(), above, '\t', sink)
 }
 
 fn is_header(line: &str, separator: char) -> bool {
-    line.contains(separator) && line.split(separator).any(|cell| means(cell, "point"))
+    line.contains(separator) && line.split(separator).any(|x| means(x, "point") || means(x, "esn0"))
 }
 
 fn starts_with_number(line: &str) -> bool {
@@ -55,10 +57,11 @@ fn uncommented(line: &str) -> &str {
     line.trim_start_matches(['#', '%'])
 }
 
-/// A unit stays with the word before it.
+/// A unit stays with the word before it, unless the line has only units.
 fn with_tabs(line: &str) -> String {
     let is_unit = |word: &str| word.starts_with(['(', '[']) || ["dB", "%"].contains(&word);
-    let words = line.split_whitespace().flat_map(|x| [if is_unit(x) { " " } else { "\t" }, x]);
+    let joins = |word| is_unit(word) && !is_unit(line.split_whitespace().next().unwrap_or(""));
+    let words = line.split_whitespace().flat_map(|x| [if joins(x) { " " } else { "\t" }, x]);
     words.skip(1).collect()
 }
 
@@ -69,9 +72,9 @@ fn rows(name: &str, table: &str, above: usize, separator: char, sink: Sink) -> R
         .flexible(true)
         .from_reader(table.as_bytes());
     let header = reader.headers().context(name.to_owned())?.iter();
-    let columns = distinct(header).with_context(|| format!("{name}, line {}", above + 1))?;
+    let mut columns = distinct(header).with_context(|| format!("{name}, line {}", above + 1))?;
     let width = columns.len();
-    let mut row = csv::StringRecord::new();
+    let (mut row, mut is_first) = (csv::StringRecord::new(), true);
     while reader.read_record(&mut row).context(name.to_owned())? {
         let is_rule =
             |cell: &str| cell.contains("--") && cell.trim_matches(['-', ':', ' ', '+']).is_empty();
@@ -91,7 +94,18 @@ fn rows(name: &str, table: &str, above: usize, separator: char, sink: Sink) -> R
         let (line, byte) = row.position().map_or((0, 0), |at| (at.line(), at.byte() as usize));
         let blank_lines = table.bytes().skip(byte).take_while(|&byte| byte == b'\n').count();
         let place = format!("{name}, line {}", line + (above + blank_lines) as u64);
-        if row.len() < width || !row.iter().skip(width).all(is_blank) {
+        let bare = |cell: &str| cell.trim_matches([' ', ':', '(', ')', '[', ']']).to_lowercase();
+        let word = bare(row.iter().find(|cell| !is_blank(cell)).unwrap_or_default());
+        let in_db = row.iter().filter(|cell| bare(cell) == "db").count();
+        let is_units = in_db > 0 || !row.as_slice().contains(|c: char| c.is_ascii_digit());
+        if std::mem::take(&mut is_first) && is_units && (row.len() >= width || in_db == row.len()) {
+            let units = row.iter().map(|unit| columns::unit(&format!("({})", bare(unit))));
+            Rc::make_mut(&mut columns).iter_mut().zip(units).for_each(|(x, unit)| x.unit *= unit);
+            continue;
+        } else if TOTALS.contains(&word.as_str()) {
+            say!("note: {place}: skipped the row {word:?}");
+            continue;
+        } else if row.len() < width || !row.iter().skip(width).all(is_blank) {
             bail!("{place}: there are {} cells, but the header has {width}", row.len());
         }
         // An apostrophe in front is how a spreadsheet is told that a cell is text.
