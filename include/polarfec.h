@@ -77,6 +77,9 @@
 // By row weight, which gives the Reed-Muller codes.
 #define POLARFEC_DESIGN_REED_MULLER 5
 
+// One order for every noise level of any channel, for polarfec_disclose. It takes no point.
+#define POLARFEC_DESIGN_RATELESS 6
+
 // BPSK with white Gaussian noise. Its point is Eb/N0 in dB per payload bit.
 #define POLARFEC_CHANNEL_AWGN 0
 
@@ -238,13 +241,13 @@ typedef struct polarfec_code_options {
   uint32_t design;
   // One of POLARFEC_CHANNEL_*. The default, 5G and Reed-Muller designs refuse a channel or a point.
   uint32_t design_channel;
-  // The point of that channel.
+  // The point of that channel. The rateless design refuses one.
   double design_point;
   // NULL, or in place of a design the frozen positions of u, below n and in any order.
   const uint32_t *frozen;
   // n - k - the CRC's width, or 0 with a design.
   size_t frozen_len;
-  // NULL for zeros. Else a bit for each entry of `frozen` or, with a design, for each frozen
+  // NULL for zeros. Else a bit for each entry of `frozen` or, without that, for each frozen
   // position in ascending order.
   const uint8_t *frozen_values;
   // The number of those bits.
@@ -259,6 +262,11 @@ typedef struct polarfec_code_options {
   size_t convolution;
   // One of POLARFEC_RATE_MATCHING_*: how a length that is no power of two is reached.
   uint32_t rate_matching;
+  // n, or 0 without `order`.
+  uint64_t order_len;
+  // NULL, or in place of a design all positions of u, least reliable first. With what
+  // polarfec_design_order wrote, the code is that design's, and discloses as it does.
+  const uint32_t *order;
 } polarfec_code_options;
 
 // Describes a decoder. Start from all zeros.
@@ -660,22 +668,22 @@ polarfec_status polarfec_decode_erasures(struct polarfec_decoder *decoder,
 void polarfec_decoder_free(struct polarfec_decoder *decoder);
 
 // Writes all n positions of u, least reliable first. A code freezes the first
-// n - k - the CRC's width of them. `frozen` is not used.
+// n - k - the CRC's width of them. The options' `frozen` and `order` are not used.
 polarfec_status polarfec_design_order(const struct polarfec_code_options *options,
                                       uint32_t *order,
                                       size_t order_len);
 
 // Writes, for each of the n positions of u, the probability that SC decides it wrongly on the
 // design's channel when all earlier positions are right. Tal-Vardy gives a close upper bound,
-// Bhattacharyya a loose one, and Gaussian an estimate. The other designs know no channel, and
+// Bhattacharyya a loose one, and Gaussian an estimate. The other designs know no noise level, and
 // return POLARFEC_ERROR_UNSUPPORTED.
 polarfec_status polarfec_design_error_probabilities(const struct polarfec_code_options *options,
                                                     double *probabilities,
                                                     size_t probabilities_len);
 
 // Writes the union bound on SC's frame error rate on the design's channel: the sum of the error
-// probabilities of the unfrozen positions, and at most 1. If the options hold `frozen` as well as
-// a design, the bound is for that set.
+// probabilities of the unfrozen positions, and at most 1. If the options hold `frozen` or `order`
+// as well as a design, the bound is for that code.
 polarfec_status polarfec_design_union_bound(const struct polarfec_code_options *options,
                                             double *bound);
 

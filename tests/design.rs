@@ -1,6 +1,6 @@
 //! The designs: against brute force, against each other, and pinned for ever.
 
-use polarfec::{Channel, Code, Crc, Design, Error, RateMatching};
+use polarfec::{Channel, ChannelModel, Code, Crc, Design, Error, RateMatching};
 
 const AWGN: Channel = Channel::Awgn { ebn0_db: 2.0 };
 const BSC: Channel = Channel::Bsc { crossover: 0.05 };
@@ -92,6 +92,68 @@ fn the_gaussian_designs_are_close_to_density_evolution() {
         let most = if n.is_power_of_two() { 1.6 } else { 2.1 };
         assert!(bound(gaussian) < 1.4 * best && bound(Design::Default) < most * best, "{n} {k}");
     }
+}
+
+/// One order serves SC with all but 0.4% of n of the positions that each point's own design does.
+#[test]
+fn the_rateless_design_is_close_to_the_best_at_every_point() {
+    let awgn = [-8.0, -2.0, 3.0].map(|ebn0_db| Channel::Awgn { ebn0_db });
+    let bsc = [0.002, 0.04, 0.2].map(|crossover| Channel::Bsc { crossover });
+    let bec = [0.02, 0.3, 0.8].map(|erasure| Channel::Bec { erasure });
+    for (model, channels) in
+        [(ChannelModel::Awgn, awgn), (ChannelModel::Bsc, bsc), (ChannelModel::Bec, bec)]
+    {
+        for (n, matching) in [
+            (128, RateMatching::Auto),
+            (4096, RateMatching::Auto),
+            (4099, RateMatching::Shorten),
+            (5003, RateMatching::Puncture),
+        ] {
+            let order = Design::Rateless(model).rate_matching(matching).order(n, 0, 0).unwrap();
+            for channel in channels {
+                let exact = Design::TalVardy(channel).rate_matching(matching);
+                let errors = exact.error_probabilities(n, n, n).unwrap();
+                // How many positions, from the best, SC takes with one error expected.
+                let usable = |order: &[u32]| {
+                    let mut sum = 0.0;
+                    let fits = |&&at: &&u32| {
+                        sum += errors[at as usize];
+                        sum <= 1.0
+                    };
+                    order.iter().rev().take_while(fits).count()
+                };
+                let (found, best) = (usable(&order), usable(&exact.order(n, n, n).unwrap()));
+                assert!(found + 1 + n / 250 >= best, "{channel:?} {n}: {found} of {best}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_rateless_design_takes_any_length_and_no_point() {
+    for n in [2, 3, 5, 77, 1025, 2047, 2049] {
+        for k in [0, n] {
+            let mut order = Design::Rateless(ChannelModel::Bec).order(n, k, k).unwrap();
+            order.sort_unstable();
+            assert!(order.into_iter().eq(0..n as u32), "{n} {k}");
+        }
+    }
+    let method = "rateless".parse().unwrap();
+    let design = |point| Design::new(method, Some(ChannelModel::Bsc), point);
+    assert_eq!(design(None), Ok(Design::Rateless(ChannelModel::Bsc)));
+    assert!(design(Some(0.02)).unwrap_err().to_string().starts_with("design_point"));
+}
+
+#[test]
+fn an_order_must_rank_every_position_once() {
+    let cause = |builder: polarfec::CodeBuilder| builder.build().unwrap_err().to_string();
+    let ranked = |order| Code::builder(4, 2).order(order);
+    assert!(ranked(&[0, 2, 1, 3]).build().unwrap().frozen().eq([0, 2]));
+    assert_eq!(cause(ranked(&[0, 1])), "order has 2 positions, but n is 4");
+    assert_eq!(cause(ranked(&[0, 1, 2, 2])), "order repeats position 2");
+    assert!(cause(ranked(&[1, 2, 3, 4])).starts_with("order holds position 4"));
+    assert!(cause(ranked(&[0, 1, 2, 3]).frozen(&[0, 1])).contains("together with frozen"));
+    assert!(cause(ranked(&[0, 1, 2, 3]).design(GAUSSIAN)).contains("together with a design"));
 }
 
 /// Setting a bit of the index, or moving one up, can only make a position better.
@@ -267,6 +329,24 @@ fn rate_matching_is_pinned() {
         })
     });
     assert_eq!(found, pins.map(|pin| pin.2), "{found:x?}");
+}
+
+/// As above, for the rateless design.
+#[test]
+fn the_rateless_design_is_pinned() {
+    let pins: [(ChannelModel, usize, usize, u64); 7] = [
+        (ChannelModel::Bsc, 256, 200, 0x415b706d844584e9),
+        (ChannelModel::Bsc, 65536, 60000, 0x9778a5a667dd7b57),
+        (ChannelModel::Bsc, 100000, 85856, 0x3d718453f7f2ea3f),
+        (ChannelModel::Bsc, 1 << 20, 900000, 0x8f1211869fa0d19d),
+        (ChannelModel::Awgn, 4096, 2048, 0xf19598c1deac18f9),
+        (ChannelModel::Awgn, 40001, 4000, 0x5cd4b33787b6f53b),
+        (ChannelModel::Bec, 5000, 4000, 0x9a825f866da2f6c5),
+    ];
+    let found = pins.map(|(model, n, k, _)| {
+        Design::Rateless(model).order(n, k, k).unwrap().iter().fold(1, hash)
+    });
+    assert_eq!(found, pins.map(|pin| pin.3), "{found:#x?}");
 }
 
 fn hash(hash: u64, &position: &u32) -> u64 {

@@ -16,9 +16,10 @@ class Code(Rebuilt):
     """A code of `n` bits that carries `k` payload bits and a CRC. Threads may share one.
 
     `crc` is a name such as "crc16", or a polynomial such as "0x11021". `design_point` is Eb/N0 in
-    dB, or for "bsc" and "bec" a probability. `frozen` gives the frozen positions in place of a
-    design. `rate_matching` is for an `n` that is no power of two. `convolution`, such as 0o133,
-    makes a PAC code.
+    dB, or for "bsc" and "bec" a probability; the design "rateless" takes none. In place of a
+    design, `frozen` gives the frozen positions, or `order` all positions, least reliable first.
+    Only with `Design.order`'s result does a code disclose as that design does. `rate_matching` is
+    for an `n` that is no power of two. `convolution`, such as 0o133, makes a PAC code.
     """
 
     def __init__(
@@ -31,6 +32,7 @@ class Code(Rebuilt):
         design_channel: str = "awgn",
         design_point: float = 0.0,
         frozen: ArrayLike | None = None,
+        order: ArrayLike | None = None,
         frozen_values: ArrayLike | None = None,
         systematic: bool = False,
         bit_reversed: bool = False,
@@ -38,6 +40,7 @@ class Code(Rebuilt):
         convolution: int = 0,
     ) -> None:
         positions = None if frozen is None else integers("frozen", frozen)
+        ranked = None if order is None else integers("order", order)
         values = None if frozen_values is None else integers("frozen_values", frozen_values)
         self._native = _native.Code(
             n,
@@ -45,6 +48,7 @@ class Code(Rebuilt):
             crc,
             _native.Design(design, design_channel, design_point, rate_matching),
             positions,
+            ranked,
             values,
             systematic,
             bit_reversed,
@@ -59,6 +63,7 @@ class Code(Rebuilt):
             design_channel=design_channel,
             design_point=design_point,
             frozen=positions,
+            order=ranked,
             frozen_values=values,
             systematic=systematic,
             bit_reversed=bit_reversed,

@@ -76,12 +76,14 @@ impl Code {
         crc: Option<&str>,
         design: &Design,
         frozen: Option<Vec<i128>>,
+        order: Option<Vec<i128>>,
         frozen_values: Option<Vec<i128>>,
         systematic: bool,
         bit_reversed: bool,
         convolution: i128,
     ) -> Outcome<Self> {
         let frozen = frozen.map(|list| each_unsigned("a frozen position", list)).transpose()?;
+        let order = order.map(|list| each_unsigned("a position of order", list)).transpose()?;
         let values = frozen_values.map(|list| each_unsigned("a frozen value", list)).transpose()?;
         let mut builder = polarfec::Code::builder(unsigned("n", n)?, unsigned("k", k)?)
             .crc(arguments::crc(crc)?)
@@ -92,6 +94,9 @@ impl Code {
             .convolution(unsigned("convolution", convolution)?);
         if let Some(frozen) = &frozen {
             builder = builder.frozen(frozen);
+        }
+        if let Some(order) = &order {
+            builder = builder.order(order);
         }
         if let Some(values) = &values {
             builder = builder.frozen_values(values);

@@ -18,6 +18,7 @@ pub struct CodeBuilder<'a> {
     crc: Option<Crc>,
     design: Design,
     frozen: Option<&'a [u32]>,
+    order: Option<&'a [u32]>,
     frozen_values: Option<&'a [u8]>,
     systematic: bool,
     bit_reversed: bool,
@@ -33,6 +34,7 @@ impl<'a> CodeBuilder<'a> {
             crc: None,
             design: Design::Default,
             frozen: None,
+            order: None,
             frozen_values: None,
             systematic: false,
             bit_reversed: false,
@@ -51,12 +53,19 @@ impl<'a> CodeBuilder<'a> {
         Self { design, ..self }
     }
 
-    /// Names the frozen positions of u, below `n` and in any order, in place of a design.
+    /// Names the frozen positions of u, below `n` and in any order, in place of a design. The others
+    /// are then [disclosed](crate::Encoder::disclose) by polarization weight.
     pub fn frozen(self, positions: &'a [u32]) -> Self {
         Self { frozen: Some(positions), ..self }
     }
 
-    /// Gives one bit for each entry of [`frozen`](Self::frozen) or, with a design, for each frozen
+    /// Ranks all `n` positions of u, least reliable first, in place of a design. With what
+    /// [`Design::order`] gave, the code is that design's, and discloses as it does.
+    pub fn order(self, positions: &'a [u32]) -> Self {
+        Self { order: Some(positions), ..self }
+    }
+
+    /// Gives one bit for each entry of [`frozen`](Self::frozen) or, without that, for each frozen
     /// position in ascending order. Without this they are zero.
     pub fn frozen_values(self, bits: &'a [u8]) -> Self {
         Self { frozen_values: Some(bits), ..self }
@@ -108,13 +117,7 @@ impl<'a> CodeBuilder<'a> {
             let reason = "is set, but a code with a convolution has no systematic form here";
             return Err(Error::invalid("systematic", reason));
         }
-        let weakest_first = match self.frozen {
-            Some(frozen) => self.complement(frozen, n - unfrozen, window.start)?,
-            None => {
-                let order = self.design.rate_matching(self.rate_matching).order(n, k, unfrozen)?;
-                memory::collected(order[n - unfrozen..].iter().map(|at| at + window.start as u32))?
-            }
-        };
+        let weakest_first = self.weakest_first(unfrozen, window.start)?;
         let len = n.next_power_of_two();
         let (mut free, mut frozen) = (Bits::zeros(len)?, Bits::zeros(len)?);
         frozen.fill(window.clone(), true);
@@ -140,33 +143,60 @@ impl<'a> CodeBuilder<'a> {
         }
     }
 
-    /// The positions that are not in `frozen`, least reliable first, in a block where they begin
-    /// at `start`.
-    fn complement(&self, frozen: &[u32], expected: usize, start: usize) -> Result<Vec<u32>> {
+    /// The unfrozen positions, least reliable first, in a block where they begin at `start`.
+    fn weakest_first(&self, unfrozen: usize, start: usize) -> Result<Vec<u32>> {
         let n = self.n;
-        let refuse = |reason: String| Err(Error::invalid("frozen", reason));
-        if self.design != Design::Default {
-            return refuse("is given together with a design, but only one can be used".into());
+        let end_of = |order: &[u32]| {
+            memory::collected(order[n - unfrozen..].iter().map(|at| at + start as u32))
+        };
+        let twice = |name, other| {
+            let reason = format!("is given together with {other}, but only one can be used");
+            Err(Error::invalid(name, reason))
+        };
+        match (self.frozen, self.order) {
+            (None, None) => {
+                end_of(&self.design.rate_matching(self.rate_matching).order(n, self.k, unfrozen)?)
+            }
+            (Some(_), Some(_)) => twice("order", "frozen"),
+            (Some(_), None) if self.design != Design::Default => twice("frozen", "a design"),
+            (None, Some(_)) if self.design != Design::Default => twice("order", "a design"),
+            (None, Some(order)) => {
+                self.set_of("order", order, ("n", n))?;
+                end_of(order)
+            }
+            (Some(frozen), None) => {
+                let frozen = self.set_of("frozen", frozen, ("n - k - CRC bits", n - unfrozen))?;
+                let free = (0..n).filter(|&at| !frozen.get(at)).map(|at| (start + at) as u32);
+                let mut free = memory::first(unfrozen, free)?;
+                sort_by_polarization_weight(&mut free);
+                Ok(free)
+            }
         }
-        if frozen.len() != expected {
-            let len = frozen.len();
-            return refuse(format!("has {len} positions, but n - k - CRC bits is {expected}"));
+    }
+
+    /// Fails unless there are `count` positions, all different and below `n`.
+    fn set_of(
+        &self,
+        name: &'static str,
+        positions: &[u32],
+        (formula, count): (&str, usize),
+    ) -> Result<Bits> {
+        let refuse = |reason: String| Err(Error::invalid(name, reason));
+        if positions.len() != count {
+            return refuse(format!("has {} positions, but {formula} is {count}", positions.len()));
         }
-        let mut is_frozen = Bits::zeros(n)?;
-        for &position in frozen {
-            if position as usize >= n {
-                let last = n - 1;
+        let mut set = Bits::zeros(self.n)?;
+        for &position in positions {
+            if position as usize >= self.n {
+                let last = self.n - 1;
                 return refuse(format!("holds position {position}, out of the range 0 to {last}"));
             }
-            if is_frozen.get(position as usize) {
+            if set.get(position as usize) {
                 return refuse(format!("repeats position {position}"));
             }
-            is_frozen.set(position as usize, true);
+            set.set(position as usize, true);
         }
-        let mut free = memory::reserved(n - expected)?;
-        free.extend((0..n).filter(|&at| !is_frozen.get(at)).map(|at| (start + at) as u32));
-        sort_by_polarization_weight(&mut free);
-        Ok(free)
+        Ok(set)
     }
 
     fn offset(

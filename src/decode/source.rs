@@ -17,7 +17,8 @@ impl Decoder {
     ///
     /// # Errors
     ///
-    /// If a length is wrong, a byte is neither 0 nor 1, a value is NaN, or the code is a 5G code.
+    /// If a length is wrong, a byte is neither 0 nor 1, a value is NaN, or the code is a 5G or a
+    /// PAC code.
     pub fn decompress(
         &mut self,
         side: &[f32],
@@ -29,6 +30,9 @@ impl Decoder {
 
     /// Like [`decompress`](Self::decompress), knowing also the bits from
     /// [`Encoder::disclose`](crate::Encoder::disclose). This is how a failed frame is tried again.
+    ///
+    /// An [adaptive](crate::DecoderBuilder::adaptive) decoder, as the default one is, stops each list
+    /// where it has lost the right path. So a round that cannot succeed costs little.
     ///
     /// # Errors
     ///

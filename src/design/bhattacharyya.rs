@@ -27,16 +27,18 @@ pub(super) fn error_probability(score: f64) -> f64 {
 
 pub(super) fn channel_score(channel: Channel, rate: f64) -> f64 {
     match channel {
-        Channel::Awgn { ebn0_db } => {
-            let snr = snr(ebn0_db, rate);
-            snr + libm::log(-libm::expm1(-snr))
-        }
+        Channel::Awgn { ebn0_db } => awgn_score(snr(ebn0_db, rate)),
         Channel::Bsc { crossover: p } => {
             let z = 2.0 * (p * (1.0 - p)).sqrt();
             score(z, (1.0 - 2.0 * p) * (1.0 - 2.0 * p) / (1.0 + z))
         }
         Channel::Bec { erasure } => score(erasure, 1.0 - erasure),
     }
+}
+
+/// At a linear Es/N0 of `snr`, Z is e^−`snr`.
+pub(super) fn awgn_score(snr: f64) -> f64 {
+    snr + libm::log(-libm::expm1(-snr))
 }
 
 /// The score of `z`. The caller gives 1 − `z` too, as it can do so without cancellation.

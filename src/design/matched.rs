@@ -8,7 +8,7 @@ use super::gaussian::{self, LogMean};
 use super::rate_matching::most_punctured;
 use super::reed_muller::Weight;
 use super::runs::Score;
-use super::{Channel, Design, NR_ORDER, RateMatching, nr, tal_vardy, threshold_snr};
+use super::{Channel, Design, NR_ORDER, RateMatching, nr, rateless, tal_vardy, threshold_snr};
 use crate::error::check_code_length;
 use crate::memory::{collected, reserved};
 use crate::{Error, Result};
@@ -37,6 +37,7 @@ impl MatchedDesign {
             }
             Design::Default | Design::Nr => return nr::order(n),
             Design::ReedMuller => Weight::of_block(window, 1.0)?,
+            Design::Rateless(model) => rateless::scores(window, model)?,
             _ => self.scores(window, k)?,
         };
         ranked(cut(scores, window))

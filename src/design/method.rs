@@ -16,6 +16,7 @@ pub enum DesignMethod {
     Bhattacharyya,
     TalVardy,
     ReedMuller,
+    Rateless,
 }
 
 named!(DesignMethod, "design", {
@@ -25,6 +26,7 @@ named!(DesignMethod, "design", {
     Bhattacharyya => "bhattacharyya",
     TalVardy => "tal-vardy",
     ReedMuller => "reed-muller",
+    Rateless => "rateless",
 });
 
 /// A [`Channel`] without its point.
@@ -104,6 +106,7 @@ impl Design {
                 Err(Error::invalid("design_point", reason))
             }
             (_, Some(_)) => ignored("design_point"),
+            (DesignMethod::Rateless, _) => Ok(Self::Rateless(model)),
             _ if channel.is_some() => ignored("design_channel"),
             (DesignMethod::Default, _) => Ok(Self::Default),
             (DesignMethod::Nr, _) => Ok(Self::Nr),

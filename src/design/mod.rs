@@ -11,6 +11,7 @@ mod matched;
 mod method;
 mod nr;
 mod rate_matching;
+mod rateless;
 mod reed_muller;
 mod runs;
 mod tal_vardy;
@@ -51,6 +52,9 @@ pub enum Design {
     TalVardy(Channel),
     /// By the weight of each row of the transform, which gives the Reed–Muller codes.
     ReedMuller,
+    /// One order for every noise level of a channel, for a list decoder. It is for source coding
+    /// that [discloses](crate::Encoder::disclose) bits until the receiver succeeds.
+    Rateless(ChannelModel),
 }
 
 impl Design {
@@ -78,7 +82,7 @@ impl Design {
     ///
     /// [`TalVardy`](Self::TalVardy) gives an upper bound that is some percent too high,
     /// [`Bhattacharyya`](Self::Bhattacharyya) a loose one and [`Gaussian`](Self::Gaussian) an
-    /// estimate. An erased bit counts as half an error. The other designs know no channel, and
+    /// estimate. An erased bit counts as half an error. The other designs know no noise level, and
     /// return an error.
     pub fn error_probabilities(self, n: usize, k: usize) -> Result<Vec<f64>> {
         self.rate_matching(RateMatching::Auto).error_probabilities(n, k, k)
@@ -105,10 +109,12 @@ impl Design {
         match self {
             Self::Gaussian { ebn0_db } => Channel::Awgn { ebn0_db }.checked(),
             Self::Bhattacharyya(channel) | Self::TalVardy(channel) => channel.checked(),
-            Self::Default | Self::Nr | Self::ReedMuller => Err(Error::Unsupported(
-                "this design knows no channel, so it predicts no error rate; use the Gaussian, \
-                 Bhattacharyya or Tal-Vardy design",
-            )),
+            Self::Default | Self::Nr | Self::ReedMuller | Self::Rateless(_) => {
+                Err(Error::Unsupported(
+                    "this design knows no channel's noise, so it predicts no error rate; use the \
+                     Gaussian, Bhattacharyya or Tal-Vardy design",
+                ))
+            }
         }
     }
 }

@@ -17,6 +17,8 @@ use crate::memory::{collected, filled, reserved};
 /// level upwards, where nodes are fewer and a loss reaches more positions.
 const LEAF_TOLERANCE: f64 = 5e-4;
 const LEAST_TOLERANCE: f64 = 1e-7;
+/// The same at every level, where the tree ends in nodes.
+const NODE_TOLERANCE: f64 = 1e-4;
 /// A subtree is settled if every leaf's Z is below the first, or within the second of 1.
 const SETTLED: [f64; 2] = [1e-18, 1e-2];
 
@@ -42,6 +44,12 @@ impl Output {
     fn z(self) -> f64 {
         2.0 * (self.right * self.wrong).sqrt()
     }
+
+    /// Adds its shares of Z and of 1 − Z.
+    fn added_to(self, (z, complement): (f64, f64)) -> (f64, f64) {
+        let gap = self.right.sqrt() - self.wrong.sqrt();
+        (z + self.z(), complement + gap * gap)
+    }
 }
 
 /// A synthetic channel.
@@ -51,10 +59,32 @@ struct Outputs {
     bound: f64,
 }
 
+/// What the tree ends in.
+#[derive(Clone, Copy)]
+enum Leaf {
+    /// A position, scored by its error probability.
+    Position,
+    /// A node of this many positions, scored roughly and by Z itself.
+    Node(usize),
+}
+
 /// The scores of a whole block, of which `window` is sent.
 pub(super) fn scores(window: &Range<usize>, channel: Channel, rate: f64) -> Result<Vec<f64>> {
+    scores_of(Leaf::Position, window, channel, rate)
+}
+
+/// The scores of a block's nodes of `width` positions, where `window` counts such nodes. The rate is 1.
+pub(super) fn node_scores(
+    window: &Range<usize>,
+    width: usize,
+    channel: Channel,
+) -> Result<Vec<f64>> {
+    scores_of(Leaf::Node(width), window, channel, 1.0)
+}
+
+fn scores_of(leaf: Leaf, window: &Range<usize>, channel: Channel, rate: f64) -> Result<Vec<f64>> {
     let mut scores = filled(window.end.next_power_of_two(), 0.0)?;
-    let mut histogram = Histogram(filled(CELLS, Output::default())?);
+    let mut histogram = Histogram { cells: filled(CELLS, Output::default())?, leaf };
     outputs_of(channel, rate, |output| histogram.add(output));
     let sent = histogram.take(bhattacharyya::channel_score(channel, rate), scores.len())?;
     let single = |wrong: f64, bound| {
@@ -88,7 +118,11 @@ fn outputs_of(channel: Channel, rate: f64, mut emit: impl FnMut(Output)) {
 
 /// Scores the subtree of a node. `histogram` is empty before and after.
 fn evolve(leaves: &mut [f64], node: Runs<&Outputs>, histogram: &mut Histogram) -> Result<()> {
-    let (width, bounds) = (leaves.len() as f64, node.map(|outputs| outputs.bound));
+    let width = match histogram.leaf {
+        Leaf::Position => leaves.len(),
+        Leaf::Node(width) => leaves.len() * width,
+    };
+    let (width, bounds) = (width as f64, node.map(|outputs| outputs.bound));
     if width / libm::exp(bounds.first) < SETTLED[0] || width * libm::exp(bounds.second) < SETTLED[1]
     {
         LogOdds::polarize(leaves, bounds);
@@ -110,10 +144,19 @@ fn descend<const M: usize>(
     histogram: &mut Histogram,
 ) -> Result<()> {
     if let [leaf] = leaves {
-        let mut total = Output::default();
-        for_each_pair(pairs.second, combine, |output| total = total.merged(output));
-        *leaf =
-            bounds.second.max(bhattacharyya::score(2.0 * total.wrong, total.right - total.wrong));
+        let (z, complement) = match histogram.leaf {
+            Leaf::Position => {
+                let mut total = Output::default();
+                for_each_pair(pairs.second, combine, |output| total = total.merged(output));
+                (2.0 * total.wrong, total.right - total.wrong)
+            }
+            Leaf::Node(_) => {
+                let mut sums = (0.0, 0.0);
+                for_each_pair(pairs.second, combine, |output| sums = output.added_to(sums));
+                sums
+            }
+        };
+        *leaf = bounds.second.max(bhattacharyya::score(z, complement));
         return Ok(());
     }
     let mut child = |pair, bound| {
@@ -157,31 +200,35 @@ fn better_outputs(a: Output, b: Output) -> [Output; 2] {
 }
 
 /// Outputs in the order of their LLRs. It takes the place of a sort.
-struct Histogram(Vec<Output>);
+struct Histogram {
+    cells: Vec<Output>,
+    leaf: Leaf,
+}
 
 impl Histogram {
     fn add(&mut self, output: Output) {
         // The top bits of a float serve as its logarithm. The NaN of an empty output lands on top.
         let level = |odds: f64| (odds.abs().to_bits() >> (52 - CELL_BITS)) as usize;
         let odds = (output.right - output.wrong) / output.wrong;
-        let cell = &mut self.0[level(odds).saturating_sub(level(LOWEST_ODDS)).min(CELLS - 1)];
+        let cell = &mut self.cells[level(odds).saturating_sub(level(LOWEST_ODDS)).min(CELLS - 1)];
         *cell = cell.merged(output);
     }
 
     /// Takes the channel of a node of `width` positions, whose score is known to reach `bound`.
     fn take(&mut self, bound: f64, width: usize) -> Result<Outputs> {
         let (z, complement) = self.bhattacharyya();
-        let tolerance = (LEAF_TOLERANCE * 2.0 / width as f64).max(LEAST_TOLERANCE);
+        let tolerance = match self.leaf {
+            Leaf::Position => (LEAF_TOLERANCE * 2.0 / width as f64).max(LEAST_TOLERANCE),
+            Leaf::Node(_) => NODE_TOLERANCE,
+        };
         let bound = bound.max(bhattacharyya::score(z, complement));
         Ok(Outputs { list: self.drain(tolerance * z * complement)?, bound })
     }
 
     /// Z and 1 − Z.
     fn bhattacharyya(&self) -> (f64, f64) {
-        self.0.iter().filter(|cell| cell.right > 0.0).fold((0.0, 0.0), |(z, complement), cell| {
-            let gap = cell.right.sqrt() - cell.wrong.sqrt();
-            (z + cell.z(), complement + gap * gap)
-        })
+        let cells = self.cells.iter().filter(|cell| cell.right > 0.0);
+        cells.fold((0.0, 0.0), |sums, cell| cell.added_to(sums))
     }
 
     /// Takes the outputs, merging each run of neighbours for as long as that adds at most `loss`
@@ -189,7 +236,7 @@ impl Histogram {
     fn drain(&mut self, loss: f64) -> Result<Vec<Output>> {
         let mut outputs = reserved(CELLS + 1)?;
         let (mut run, mut unmerged_z) = (Output::default(), 0.0);
-        for cell in self.0.iter_mut().filter(|cell| cell.right > 0.0).map(std::mem::take) {
+        for cell in self.cells.iter_mut().filter(|cell| cell.right > 0.0).map(std::mem::take) {
             if run.merged(cell).z() - unmerged_z - cell.z() > loss {
                 outputs.push(std::mem::take(&mut run));
                 unmerged_z = 0.0;

@@ -11,7 +11,7 @@ impl Encoder {
     ///
     /// # Errors
     ///
-    /// If a length is wrong, a byte is neither 0 nor 1, or the code is a 5G code.
+    /// If a length is wrong, a byte is neither 0 nor 1, or the code is a 5G or a PAC code.
     pub fn compress(&mut self, source: &[u8], syndrome: &mut [u8]) -> Result<()> {
         self.code.check_disclosure(0)?;
         vectorized!(self.back_end, |V| {

@@ -8,7 +8,9 @@ use libc::{c_char, size_t};
 use super::arguments::{Buffer, Options, choose, free_handle, new_handle, read_options, shared};
 use super::status::{Outcome, POLARFEC_OK, guard, polarfec_status};
 use crate::error::check_limit;
-use crate::{ChannelModel, Code, Crc, Design, DesignMethod, MAX_LENGTH, NrChannel, RateMatching};
+use crate::{
+    ChannelModel, Code, CodeBuilder, Crc, Design, DesignMethod, MAX_LENGTH, NrChannel, RateMatching,
+};
 
 /// The 5G order for powers of two up to 1024; else the Gaussian approximation near the threshold.
 pub const POLARFEC_DESIGN_DEFAULT: u32 = 0;
@@ -22,6 +24,8 @@ pub const POLARFEC_DESIGN_BHATTACHARYYA: u32 = 3;
 pub const POLARFEC_DESIGN_TAL_VARDY: u32 = 4;
 /// By row weight, which gives the Reed-Muller codes.
 pub const POLARFEC_DESIGN_REED_MULLER: u32 = 5;
+/// One order for every noise level of any channel, for polarfec_disclose. It takes no point.
+pub const POLARFEC_DESIGN_RATELESS: u32 = 6;
 
 /// BPSK with white Gaussian noise. Its point is Eb/N0 in dB per payload bit.
 pub const POLARFEC_CHANNEL_AWGN: u32 = 0;
@@ -63,13 +67,13 @@ pub struct polarfec_code_options {
     pub design: u32,
     /// One of POLARFEC_CHANNEL_*. The default, 5G and Reed-Muller designs refuse a channel or a point.
     pub design_channel: u32,
-    /// The point of that channel.
+    /// The point of that channel. The rateless design refuses one.
     pub design_point: f64,
     /// NULL, or in place of a design the frozen positions of u, below n and in any order.
     pub frozen: *const u32,
     /// n - k - the CRC's width, or 0 with a design.
     pub frozen_len: size_t,
-    /// NULL for zeros. Else a bit for each entry of `frozen` or, with a design, for each frozen
+    /// NULL for zeros. Else a bit for each entry of `frozen` or, without that, for each frozen
     /// position in ascending order.
     pub frozen_values: *const u8,
     /// The number of those bits.
@@ -84,6 +88,11 @@ pub struct polarfec_code_options {
     pub convolution: size_t,
     /// One of POLARFEC_RATE_MATCHING_*: how a length that is no power of two is reached.
     pub rate_matching: u32,
+    /// n, or 0 without `order`.
+    pub order_len: u64,
+    /// NULL, or in place of a design all positions of u, least reliable first. With what
+    /// polarfec_design_order wrote, the code is that design's, and discloses as it does.
+    pub order: *const u32,
 }
 
 // SAFETY: the other fields are integers, floats and pointers.
@@ -116,6 +125,37 @@ impl polarfec_code_options {
         // SAFETY: the caller keeps the header's contract.
         unsafe { optional(Buffer("frozen", self.frozen, self.frozen_len)) }
     }
+
+    pub(super) unsafe fn order(&self) -> Outcome<Option<&[u32]>> {
+        let len = self.order_len.try_into().unwrap_or(usize::MAX);
+        // SAFETY: the caller keeps the header's contract.
+        unsafe { optional(Buffer("order", self.order, len)) }
+    }
+
+    pub(super) unsafe fn builder(&self) -> Outcome<CodeBuilder<'_>> {
+        check_limit("convolution", self.convolution, u32::MAX as usize)?;
+        // SAFETY: the caller keeps the header's contract.
+        unsafe {
+            let mut builder = Code::builder(self.n, self.k)
+                .crc(self.crc()?)
+                .design(self.design()?)
+                .rate_matching(self.rate_matching()?)
+                .systematic(self.systematic)
+                .bit_reversed(self.bit_reversed)
+                .convolution(self.convolution as u32);
+            if let Some(frozen) = self.frozen()? {
+                builder = builder.frozen(frozen);
+            }
+            if let Some(order) = self.order()? {
+                builder = builder.order(order);
+            }
+            let values = Buffer("frozen_values", self.frozen_values, self.frozen_values_len);
+            if let Some(values) = optional(values)? {
+                builder = builder.frozen_values(values);
+            }
+            Ok(builder)
+        }
+    }
 }
 
 /// `None` for NULL with length 0.
@@ -133,27 +173,7 @@ pub unsafe extern "C" fn polarfec_code_new(
     out: *mut *mut polarfec_code,
 ) -> polarfec_status {
     // SAFETY: the caller keeps the header's contract.
-    unsafe {
-        new_handle(out, || {
-            let options = read_options(options)?;
-            check_limit("convolution", options.convolution, u32::MAX as usize)?;
-            let mut builder = Code::builder(options.n, options.k)
-                .crc(options.crc()?)
-                .design(options.design()?)
-                .rate_matching(options.rate_matching()?)
-                .systematic(options.systematic)
-                .bit_reversed(options.bit_reversed)
-                .convolution(options.convolution as u32);
-            if let Some(frozen) = options.frozen()? {
-                builder = builder.frozen(frozen);
-            }
-            let values = Buffer("frozen_values", options.frozen_values, options.frozen_values_len);
-            if let Some(values) = optional(values)? {
-                builder = builder.frozen_values(values);
-            }
-            Ok(polarfec_code(builder.build()?))
-        })
-    }
+    unsafe { new_handle(out, || Ok(polarfec_code(read_options(options)?.builder()?.build()?))) }
 }
 
 /// Builds the 5G code that sends `a` payload bits in `e` bits. `channel` is one of POLARFEC_NR_*.

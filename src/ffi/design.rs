@@ -5,7 +5,7 @@ use libc::size_t;
 use super::arguments::{Buffer, exclusive, read_options};
 use super::code::polarfec_code_options;
 use super::status::{Outcome, POLARFEC_OK, guard, polarfec_status};
-use crate::{Crc, MatchedDesign};
+use crate::{Crc, Design, MatchedDesign, memory};
 
 /// Reads the options and the width of their CRC.
 unsafe fn read(options: *const polarfec_code_options) -> Outcome<(polarfec_code_options, usize)> {
@@ -22,13 +22,13 @@ impl polarfec_code_options {
         Ok(self.design()?.rate_matching(self.rate_matching()?))
     }
 
-    fn order(&self, crc_width: usize) -> Outcome<Vec<u32>> {
+    fn designed_order(&self, crc_width: usize) -> Outcome<Vec<u32>> {
         Ok(self.matched_design()?.order(self.n, self.k, self.k.saturating_add(crc_width))?)
     }
 }
 
 /// Writes all n positions of u, least reliable first. A code freezes the first
-/// n - k - the CRC's width of them. `frozen` is not used.
+/// n - k - the CRC's width of them. The options' `frozen` and `order` are not used.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn polarfec_design_order(
     options: *const polarfec_code_options,
@@ -38,7 +38,7 @@ pub unsafe extern "C" fn polarfec_design_order(
     // SAFETY: the contract. The options are a copy, and their CRC is read before `order` is written.
     guard(|| unsafe {
         let (options, crc_width) = read(options)?;
-        let found = options.order(crc_width)?;
+        let found = options.designed_order(crc_width)?;
         Buffer("order", order, order_len).of_len(options.n)?.write()?.copy_from_slice(&found);
         Ok(POLARFEC_OK)
     })
@@ -46,7 +46,7 @@ pub unsafe extern "C" fn polarfec_design_order(
 
 /// Writes, for each of the n positions of u, the probability that SC decides it wrongly on the
 /// design's channel when all earlier positions are right. Tal-Vardy gives a close upper bound,
-/// Bhattacharyya a loose one, and Gaussian an estimate. The other designs know no channel, and
+/// Bhattacharyya a loose one, and Gaussian an estimate. The other designs know no noise level, and
 /// return POLARFEC_ERROR_UNSUPPORTED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn polarfec_design_error_probabilities(
@@ -68,8 +68,8 @@ pub unsafe extern "C" fn polarfec_design_error_probabilities(
 }
 
 /// Writes the union bound on SC's frame error rate on the design's channel: the sum of the error
-/// probabilities of the unfrozen positions, and at most 1. If the options hold `frozen` as well as
-/// a design, the bound is for that set.
+/// probabilities of the unfrozen positions, and at most 1. If the options hold `frozen` or `order`
+/// as well as a design, the bound is for that code.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn polarfec_design_union_bound(
     options: *const polarfec_code_options,
@@ -79,9 +79,18 @@ pub unsafe extern "C" fn polarfec_design_union_bound(
     guard(|| unsafe {
         let (options, crc_width) = read(options)?;
         let (design, n, k) = (options.matched_design()?, options.n, options.k);
-        let found = match options.frozen()? {
-            Some(frozen) => design.union_bound(n, k, frozen)?,
-            None => design.union_bound(n, k, &options.order(crc_width)?[..n - k - crc_width])?,
+        let found = match (options.frozen()?, options.order()?) {
+            (Some(frozen), None) => design.union_bound(n, k, frozen)?,
+            (None, None) => design.union_bound(
+                n,
+                k,
+                &options.designed_order(crc_width)?[..n - k - crc_width],
+            )?,
+            (_, Some(_)) => {
+                let code = options.builder()?.design(Design::Default).build()?;
+                let frozen = memory::first(n - k - crc_width, code.frozen())?;
+                design.union_bound(n, k, &frozen)?
+            }
         };
         *exclusive("bound", bound)? = found;
         Ok(POLARFEC_OK)
