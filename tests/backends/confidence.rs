@@ -111,14 +111,18 @@ fn a_short_list_accounts_for_all_that_it_drops() {
             for (back_end, mut decoder) in
                 decoders(&code, |b| b.list_size(list_size).confidence(true))
             {
-                let _ = decoder.decode(&llrs, &mut vec![0; k]).unwrap();
+                let mut message = vec![0; k];
+                let _ = decoder.decode(&llrs, &mut message).unwrap();
+                // SC goes bit by bit, and so may miss the likeliest word, which a list finds.
+                let likeliest =
+                    words.iter().map(|word| log_likelihood(&llrs, word)).fold(f64::MIN, f64::max);
+                let own = log_likelihood(&llrs, &encode(&code, &message));
+                let expected =
+                    truth.confidence * if list_size == 1 { (own - likeliest).exp() } else { 1.0 };
                 let (confidence, evidence) =
                     (decoder.confidence().unwrap(), decoder.evidence().unwrap());
                 let label = format!("{back_end} ({n}, {k}) L = {list_size}");
-                assert!(
-                    (confidence / truth.confidence - 1.0).abs() < 1e-3,
-                    "{label}: {confidence}"
-                );
+                assert!((confidence / expected - 1.0).abs() < 1e-3, "{label}: {confidence}");
                 assert!((evidence - truth.evidence).abs() < 1e-3, "{label}: {evidence}");
             }
         }

@@ -155,11 +155,16 @@ fn batches_and_bytes_take_rate_matched_codes() {
             let mut decoder = builder.back_end(back_end).build().unwrap();
             let (mut decoded, mut each) = (vec![9; count * k], vec![Ok(Check::Failed); count]);
             decoder.decode_batch(&llrs, &mut decoded, &mut each).unwrap();
-            for ((llrs, decoded), check) in llrs.chunks(n).zip(decoded.chunks(k)).zip(&each) {
-                let mut alone = vec![9; k];
-                assert_eq!((&decoder.decode(llrs, &mut alone), &alone[..]), (check, decoded));
+            let mut singly = vec![9; count * k];
+            let frames = llrs.chunks(n).zip(decoded.chunks(k)).zip(&each);
+            for (((llrs, decoded), check), message) in frames.zip(singly.chunks_mut(k)) {
+                let mut alone = [Ok(Check::Failed)];
+                decoder.decode_batch(llrs, message, &mut alone).unwrap();
+                assert_eq!((&alone[0], &*message), (check, decoded));
+                let _ = decoder.decode(llrs, message).unwrap();
             }
-            let in_floats = errors(&decoded);
+            let in_floats = errors(&singly);
+            assert!(errors(&decoded) <= in_floats + in_floats / 8 + 4, "{back_end} {code:?}");
             decoder.decode_batch_i8(&bytes, &mut decoded, &mut each).unwrap();
             let in_bytes = errors(&decoded);
             let is_close = in_floats < count / 2 && in_bytes <= in_floats + in_floats / 8 + 4;

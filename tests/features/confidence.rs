@@ -172,8 +172,8 @@ fn a_least_confidence_fails_the_unsure_frames() {
 fn a_least_evidence_drops_the_false_alarms_of_a_blind_search() {
     let (code, mut random) = (Code::nr(NrChannel::Dci, 40, 216).unwrap(), seeded(128));
     let every_rnti: Vec<u16> = (0..=u16::MAX).collect();
-    let mut decoders =
-        [0.0, 8.0].map(|bits| Decoder::builder(&code).min_evidence(bits).build().unwrap());
+    let mut decoders = [0.0, 8.0]
+        .map(|bits| Decoder::builder(&code).list_size(8).min_evidence(bits).build().unwrap());
     let mut found = |soft: &[f32]| {
         decoders
             .each_mut()

@@ -59,7 +59,7 @@ impl Search {
                 let Some(loader) = loader else { break };
                 self.frame =
                     loader.load(code, soft, offset, is_checked, memory.beliefs, memory.scratch);
-                if self.frame != Frame::Silent {
+                if self.frame != Frame::Faint {
                     break;
                 }
             }

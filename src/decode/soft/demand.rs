@@ -6,6 +6,7 @@
 
 use super::scale::threshold;
 use crate::Code;
+use crate::code::Wiring;
 use crate::decode::plan::{Kind, Plan};
 
 /// A channel is good enough if SC expects no more erased bits than this.
@@ -18,7 +19,11 @@ const BEST: f32 = 6.0;
 /// The number of free bits of a good code that needs the same channel. `room` has the plan's length.
 pub(in crate::decode) fn demand(code: &Code, plan: &Plan, room: &mut [f32]) -> f32 {
     let (len, wiring, free) = (code.block().len(), code.wiring(), plan.free_count() as f32);
-    let sent = code.segment_n().min(len);
+    // The standard's codes are good ones, and are built for each grant.
+    if let Wiring::RateMatched { .. } = wiring {
+        return free;
+    }
+    let sent = code.n();
     let rate_of = |quality: f32| -libm::expm1f(-quality);
     let mut works_at = |quality: f32| {
         let erasure = 1.0 - threshold(rate_of(quality)).0;

@@ -31,13 +31,19 @@ pub(super) enum Frame {
     /// Fewer values say anything than the message has bits. Ties would decide the rest, and they
     /// tend to the word of all zeros, which passes a CRC.
     Silent,
+    /// Silent, and by far.
+    Faint,
     HasNan,
 }
 
 impl Frame {
     #[inline(always)]
     pub(super) fn with_known_values(known: usize, code: &Code) -> Self {
-        if known >= Self::least_known(code) { Self::Usable } else { Self::Silent }
+        match Self::least_known(code) {
+            least if known >= least => Self::Usable,
+            least if 4 * known >= least => Self::Silent,
+            _ => Self::Faint,
+        }
     }
 
     #[inline(always)]
@@ -59,8 +65,8 @@ pub(super) struct Loader {
 }
 
 impl Loader {
-    /// True LLRs can be too faint for θ to tell them from zero. Such a frame looks silent to this loader,
-    /// and gets a second look from that one.
+    /// True LLRs can be too faint for θ to tell them from zero. A frame that is faint to this loader
+    /// gets a second look from that one.
     #[inline]
     pub(super) fn for_faint_frames(self) -> Option<Self> {
         let is_at_risk = self.input == Input::Llr && self.arithmetic == Arithmetic::Theta;

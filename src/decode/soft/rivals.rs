@@ -30,14 +30,17 @@ impl Soft<'_> {
         most: f64,
     ) -> bool {
         let _mode = FloatMode::standard();
-        let (mut wrong, mut against) = (0.0, 0.0);
+        let (mut wrong, mut against, mut weakest) = (0.0, 0.0, f64::MAX);
         each_type!(self, |values, signed| {
             for (index, &value) in values.iter().enumerate() {
                 let value = f64::from(signed(value));
                 let magnitude = (if negative(index) { value } else { -value }).max(0.0);
                 (wrong, against) = (wrong + f64::from(magnitude > 0.0), against + magnitude);
+                weakest = weakest.min(if value == 0.0 { f64::MAX } else { value.abs() });
             }
         });
+        // Among values that are all alike, many words tie with this one.
+        against += if wrong > 0.0 { weakest / 2.0 } else { 0.0 };
         // Wrong values have LLRs near 1.
         let mut scale = if against > 0.0 { wrong / against } else { 1e60 };
         for _ in 0..3 {

@@ -42,6 +42,10 @@ const LARGEST_LLR: f32 = 2e4;
 
 /// Below this slope the strong values are saturated, and the rest have not begun to count.
 const STALLED_SLOPE: f32 = 0.5;
+/// Near a mean of 1, a faded frame's few weakest values would decide its scale, and often drive it so high
+/// that wrong values saturate. So from this target up, the mean |LLR| ends at that.
+const HIGH_TARGET: f32 = 0.9;
+const LARGEST_MEAN: f32 = 80.0;
 /// A code loses some of what known bits tell, unless they are few or nearly all.
 const WASTED: f32 = 0.3;
 /// Values beside known bits count at least as much as at this rate, even if those would be enough.
@@ -237,6 +241,10 @@ impl Survey {
             }
             let step = (miss / slope.max(STALLED_SLOPE)).clamp(-1.2, 1.2);
             *scale *= (2.0 + step) / (2.0 - step);
+            if target > HIGH_TARGET && *scale * self.sum > LARGEST_MEAN * self.count as f32 {
+                *scale = LARGEST_MEAN * self.count as f32 / self.sum;
+                return true;
+            }
             if step.abs() < 0.1 {
                 break;
             }
