@@ -130,6 +130,8 @@ fn a_typed_table_needs_no_counts_and_no_size() {
         lines(&clean) + 2
     );
     assert!(picture("N,K,EbN0,FER\n128,64,2,0.1\n").contains("Normal approximation (128, 64)"));
+    folder.write("typo.csv", "label,EbN0,FER\nsc,1,0.5\nSC,2,0.1\nSC,3,0.01\n");
+    assert!(folder.expect(0, "polarfec plot typo.csv -o -").1.contains("has the label \"sc\""));
     let two = picture("EbN0,FER SC,FER L=8\n1,0.5,0.2\n2,0.1,\n");
     assert!(two.contains("\npaper, FER SC\n") && two.contains("\npaper, FER L=8\n"));
     for (table, cause) in [

@@ -83,6 +83,17 @@ impl Text {
     }
 
     fn scan(&mut self, lines: &Lines, piece: &str, take: &mut impl Take) -> Result<()> {
+        // Lines of one number are the most common, and need none of what follows.
+        let is_plain = !self.whole_only && !self.has_index && self.options.column.is_none();
+        let is_plain = is_plain && lines.at_start && self.options.decimal != Some(Decimal::Comma);
+        if is_plain
+            && piece.len() <= LONGEST_NUMBER
+            && let Ok(value) = piece.parse()
+        {
+            self.shape.start_row(std::iter::empty())?;
+            self.shape.values += 1;
+            return take(piece, value, lines.number);
+        }
         let piece = if lines.is_bare { piece } else { without_syntax(piece)? };
         // MATLAB continues a line with dots.
         let piece = piece.trim_ascii_end().strip_suffix("...").unwrap_or(piece);

@@ -1,6 +1,6 @@
 //! Error rates to draw: ours, another simulator's, or those of a table that someone typed.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -71,6 +71,11 @@ pub fn load_rates(source: Source, ber: bool, label: Option<&str>) -> Result<Vec<
     })?;
     if rates.iter().any(|rate| rate.label.contains('\u{fffd}')) {
         say!("note: {file} is not UTF-8, so a label has lost letters; save it as that");
+    }
+    let mut points = BTreeMap::new();
+    rates.iter().for_each(|rate| *points.entry(&rate.label).or_insert(0) += 1);
+    if let Some((label, _)) = points.iter().find(|x| *x.1 == 1 && points.len() < rates.len()) {
+        say!("note: {file}: only one point has the label {label:?}, so it is a curve of its own");
     }
     if zeros > 0 {
         say!("note: {file}: a rate of 0 with no count of frames cannot be drawn; left out {zeros}");
