@@ -32,9 +32,9 @@ parameters:
     label: Design
     dtype: enum
     default: default
-    options: [default, nr, gaussian, bhattacharyya, tal_vardy, reed_muller, given]
+    options: [default, nr, gaussian, bhattacharyya, tal_vardy, reed_muller, rateless, given, ordered]
     option_labels: [Default, 5G order, Gaussian approximation, Bhattacharyya, Tal-Vardy,
-        Reed-Muller, Given positions]
+        Reed-Muller, Rateless, Given positions, Given order]
     hide: ${ 'all' if kind != 'custom' else 'part' if design == 'default' else 'none' }
 -   id: design_channel
     label: Design Channel
@@ -42,7 +42,7 @@ parameters:
     default: awgn
     options: [awgn, bsc, bec]
     option_labels: [AWGN, Binary symmetric, Binary erasure]
-    hide: ${ 'none' if kind == 'custom' and design in ('bhattacharyya', 'tal_vardy') else 'all' }
+    hide: ${ 'none' if kind == 'custom' and design in ('bhattacharyya', 'tal_vardy', 'rateless') else 'all' }
 -   id: eb_n0
     label: Design Eb/N0 (dB)
     dtype: real
@@ -63,6 +63,11 @@ parameters:
     dtype: int_vector
     default: '[]'
     hide: ${ 'part' if kind == 'custom' and design == 'given' else 'all' }
+-   id: order
+    label: Order
+    dtype: int_vector
+    default: '[]'
+    hide: ${ 'none' if kind == 'custom' and design == 'ordered' else 'all' }
 -   id: rate_matching
     label: Rate Matching
     dtype: enum
@@ -120,6 +125,8 @@ value: >-
     if kind == 'nr' else
     gr_polar.code(n, k, crc, systematic=systematic, bit_reversed=bit_reversed, rate_matching=rate_matching, convolution=convolution, **(
     dict(frozen=frozen, frozen_values=list(frozen_values) or None) if design == 'given' else
+    dict(order=order) if design == 'ordered' else
+    dict(design=design, design_channel=design_channel) if design == 'rateless' else
     dict(design=design, design_point=eb_n0) if design == 'gaussian' else
     dict(design=design, design_channel=design_channel, design_point=eb_n0 if design_channel == 'awgn' else probability)
     if design in ('bhattacharyya', 'tal_vardy') else
@@ -137,6 +144,10 @@ templates:
         gr_polar.code(${n}, ${k}, ${crc}, \
         % if design == 'given':
         frozen=(${frozen}), frozen_values=list((${frozen_values})) or None, \
+        % elif design == 'ordered':
+        order=(${order}), \
+        % elif design == 'rateless':
+        design='rateless', design_channel='${design_channel}', \
         % elif design == 'gaussian':
         design='gaussian', design_point=${eb_n0}, \
         % elif design in ('bhattacharyya', 'tal_vardy'):
@@ -154,9 +165,9 @@ documentation: |-
 
     CRC: a name, or a polynomial with its top term, such as 0x11021. Without a CRC a decoder cannot tell a wrong frame from a right one.
 
-    Design: how the frozen positions are chosen. The default is the 5G order up to N = 1024, and above that the Gaussian approximation near the code's threshold. Eb/N0 counts payload bits. The probability is that of a flip or of an erasure.
+    Design: how the frozen positions are chosen. The default is the 5G order up to N = 1024, and above that the Gaussian approximation near the code's threshold. Eb/N0 counts payload bits. The probability is that of a flip or of an erasure. Rateless suits every noise level of its channel.
 
-    Frozen Positions: N - K - (CRC width) of them, in any order. Frozen Values: one bit for each, or none for zeros.
+    Frozen Positions: N - K - (CRC width) of them, in any order. Frozen Values: one bit for each, or none for zeros. Order: all N positions, least reliable first.
 
     Systematic: the payload shows in the codeword. Bit Order: GNU Radio's own polar coders are bit-reversed, and 5G is natural.
 

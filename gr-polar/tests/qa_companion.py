@@ -59,6 +59,14 @@ CODES = [
         polar.code(4, 2, frozen=[2, 0], frozen_values=[1, 0]),
     ),
     ({"n": 2, "k": 1, "crc": "", "design": "given", "frozen": 1}, polar.code(2, 1, frozen=[1])),
+    (
+        {"n": 64, "k": 20, "design": "rateless", "design_channel": "bsc"},
+        polar.code(64, 20, "crc16", design="rateless", design_channel="bsc"),
+    ),
+    (
+        {"n": 4, "k": 2, "crc": "", "design": "ordered", "order": "0, 2, 1, 3"},
+        polar.code(4, 2, frozen=[0, 2]),
+    ),
     ({"convolution": "0o133"}, polar.code(1024, 496, "crc16", convolution=0o133)),
     ({"n": 600}, polar.code(600, 496, "crc16")),
     (
@@ -286,6 +294,8 @@ class Editor(unittest.TestCase):
                 custom | {"design_channel", "probability"},
             ),
             ({"design": "given"}, custom | {"frozen", "frozen_values"}),
+            ({"design": "rateless"}, custom | {"design_channel"}),
+            ({"design": "ordered"}, custom | {"order"}),
             ({"kind": "nr", "design": "given"}, {"nr_channel", "a", "e", "rnti"}),
             ({"kind": "nr", "nr_channel": "bch"}, {"nr_channel"}),
         ]:

@@ -21,6 +21,13 @@ class Syndromes(Case):
             syndromes = run(source, polar.syndrome_encoder(code)).bits
             self.assert_bits(syndromes, transform(source)[:, code.frozen])
 
+    def test_a_code_takes_a_whole_order(self):
+        order, source = self.rng.permutation(64), self.random_bits(9, 64)
+        syndromes = run(source, polar.syndrome_encoder(polar.code(64, 40, order=order))).bits
+        self.assert_bits(syndromes, transform(source)[:, np.sort(order[:24])])
+        with self.assertRaisesRegex(ValueError, "order has 0 positions"):
+            polar.code(64, 40, order=[])
+
     def test_a_noisy_copy_is_reconciled(self):
         for n, frames in [(1024, 50), (1 << 17, 2)]:
             code, source = code_for_flips(n, n * 5 // 8), self.random_bits(frames, n)

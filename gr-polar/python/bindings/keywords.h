@@ -16,9 +16,9 @@ using integers = std::optional<std::vector<long long>>;
 
 inline code make_code(long long n, long long k, const std::optional<std::string>& crc,
                       const std::string& design, const std::string& design_channel,
-                      double design_point, const integers& frozen, const integers& frozen_values,
-                      bool systematic, bool bit_reversed, const std::string& rate_matching,
-                      long long convolution) {
+                      double design_point, const integers& frozen, const integers& order,
+                      const integers& frozen_values, bool systematic, bool bit_reversed,
+                      const std::string& rate_matching, long long convolution) {
     polarfec::CodeOptions options(to_unsigned("n", n), to_unsigned("k", k));
     options.crc = crc && !crc->empty() ? crc->c_str() : nullptr;
     options.design = parse("design", design);
@@ -34,6 +34,12 @@ inline code make_code(long long n, long long k, const std::optional<std::string>
         positions = to_unsigned<std::uint32_t>("a frozen position", *frozen);
         options.frozen = never_null(positions);
         options.frozen_len = positions.size();
+    }
+    std::vector<std::uint32_t> ranked;
+    if (order) {
+        ranked = to_unsigned<std::uint32_t>("a position of order", *order);
+        options.order = never_null(ranked);
+        options.order_len = ranked.size();
     }
     std::vector<std::uint8_t> values;
     if (frozen_values) {

@@ -8,9 +8,9 @@ void bind_code(py::module& module) {
     py::class_<code>(module, "code", "A polar code. Any number of blocks may share one.")
         .def(py::init(&keywords::make_code), "n"_a, "k"_a, "crc"_a = "", py::kw_only(),
              "design"_a = "default", "design_channel"_a = "awgn", "design_point"_a = 0.0,
-             "frozen"_a = py::none(), "frozen_values"_a = py::none(), "systematic"_a = false,
-             "bit_reversed"_a = false, "rate_matching"_a = "auto", "convolution"_a = 0,
-             "A code of n bits that carries k payload bits and a CRC.")
+             "frozen"_a = py::none(), "order"_a = py::none(), "frozen_values"_a = py::none(),
+             "systematic"_a = false, "bit_reversed"_a = false, "rate_matching"_a = "auto",
+             "convolution"_a = 0, "A code of n bits that carries k payload bits and a CRC.")
         .def_static("nr", &keywords::make_nr_code, "channel"_a, "a"_a, "e"_a, "rnti"_a = 0,
                     "The 5G NR code of 'bch', 'dci' or 'uci' that sends a payload bits as e bits.")
         // Lambdas, because pybind11 cannot adapt a base class's noexcept method.
