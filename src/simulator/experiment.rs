@@ -76,6 +76,9 @@ pub struct Experiment {
     pub receiver: ReceiverOptions,
     /// What the code is used for.
     pub coding: Coding,
+    /// In source coding, the bits to disclose after each failure, until the frame passes. With 0 it
+    /// has one try.
+    pub step: usize,
     /// What the frames go through.
     pub channel: Channel,
     /// The source of the messages and the noise.
@@ -97,6 +100,7 @@ impl Experiment {
             code: code.clone(),
             receiver: ReceiverOptions::default(),
             coding: Coding::Channel,
+            step: 0,
             channel,
             stream: Stream { seed: 1, shard: Shard::WHOLE },
             modulation: None,
@@ -123,6 +127,12 @@ impl Experiment {
                 "arithmetic",
                 "is erasure, which is for channel coding on bec",
             ));
+        }
+        if self.step > 0 && self.coding != Coding::Source {
+            return Err(Error::invalid("step", "is only for source coding"));
+        }
+        if self.step > 0 && self.code.crc().is_none() && !self.receiver.sets_limits() {
+            return Err(Error::invalid("step", "needs a CRC, or no round would ever fail"));
         }
         let takes_symbols = self.channel.kind.is_in_db() && self.coding == Coding::Channel;
         if self.modulation.is_some() && !takes_symbols {

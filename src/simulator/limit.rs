@@ -37,6 +37,13 @@ impl Limit {
         libm::erfc((n * capacity - k + third_order) / (n * dispersion).sqrt() / SQRT_2) / 2.0
     }
 
+    /// The fewest bits with which, on average, a source can be recovered from a copy that went over
+    /// the channel at this point: n·h(p) on the binary symmetric one.
+    pub fn least_leak(self, point: f64) -> f64 {
+        let (n, k) = (self.n as f64, self.k as f64);
+        n * (1.0 - information_moments(Channel { kind: self.kind, point }, k / n)[0])
+    }
+
     /// Where the frame error rate rises to `rate` as the channel gets worse, if it does.
     pub fn point_at(self, rate: f64) -> Option<f64> {
         let range = self.kind.range();

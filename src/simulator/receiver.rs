@@ -112,7 +112,8 @@ impl Receiver {
         Ok(Self { decoder, floats: filled(code.n(), 0.0)?, signs })
     }
 
-    /// As [`Decoder::decode_frames`]. With `syndromes` it recovers sources in place of messages.
+    /// As [`Decoder::decode_frames`]. With `syndromes` it recovers sources in place of messages,
+    /// and what each has beyond n − k bits is taken as disclosed.
     /// `llrs` gets the soft output, unless it is empty. A frame with a NaN becomes zeros. The outputs
     /// may have room to spare, and it returns the number of frames.
     pub fn receive(
@@ -136,7 +137,8 @@ impl Receiver {
             let frames = soft.chunks(n * kind.size()).zip(decoded.chunks_mut(len));
             for (at, ((soft, decoded), report)) in frames.zip(&mut *reports).enumerate() {
                 self.load(kind, soft);
-                let syndrome = syndromes.map(|all| &all[at * (n - k)..][..n - k]);
+                let syndrome =
+                    syndromes.map(|all| &all[at * all.len() / count..][..all.len() / count]);
                 let llrs = llrs.chunks_mut(n).nth(at).unwrap_or_default();
                 *report = self.receive_one(syndrome, decoded, llrs)?;
             }
@@ -173,7 +175,11 @@ impl Receiver {
             return Ok(failed(Failure::NotANumber));
         }
         let check = match syndrome {
-            Some(syndrome) => self.decoder.decompress(&self.floats, syndrome, decoded)?,
+            Some(sent) => {
+                let code = self.decoder.code();
+                let (syndrome, disclosed) = sent.split_at(sent.len().min(code.n() - code.k()));
+                self.decoder.decompress_disclosed(&self.floats, syndrome, disclosed, decoded)?
+            }
             None => match self.decoder.decode_erasures(&self.signs, decoded) {
                 Err(Error::Contradiction) => {
                     decoded.fill(0);

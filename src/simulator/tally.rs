@@ -26,6 +26,10 @@ pub struct Tally {
     pub predicted_errors: f64,
     /// The sum of the list sizes at which frames ended, outside batches.
     pub paths: u64,
+    /// With a [step](super::Experiment::step), the tries at all frames.
+    pub rounds: u64,
+    /// The bits that were sent for those: syndromes, and all that was disclosed.
+    pub leaked_bits: u64,
 }
 
 /// A rate with its 95% interval.
@@ -51,6 +55,8 @@ impl Tally {
         self.predicted_frames = self.predicted_frames.saturating_add(other.predicted_frames);
         self.predicted_errors += other.predicted_errors;
         self.paths = self.paths.saturating_add(other.paths);
+        self.rounds = self.rounds.saturating_add(other.rounds);
+        self.leaked_bits = self.leaked_bits.saturating_add(other.leaked_bits);
     }
 
     /// The frame error rate, with Wilson's interval.

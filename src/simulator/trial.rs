@@ -59,7 +59,7 @@ impl<'a> Trial<'a> {
         }
         let start = Instant::now();
         let reports = &mut self.reports[..count];
-        tally.paths = self.link.receive(&mut self.decoded[..count * bits], reports)?;
+        self.link.receive(&mut self.decoded[..count * bits], reports, &mut tally)?;
         tally.decoder_seconds = start.elapsed().as_secs_f64();
 
         let frames = self.sent.chunks(bits).zip(self.decoded.chunks(bits));
@@ -84,7 +84,11 @@ impl<'a> Trial<'a> {
         let first = FULLY_PREDICTED_BITS / self.experiment.code.n() as u64;
         for frame in frames.filter(|&frame| frame < first || frame % SAMPLE_EVERY == 0) {
             sampler.send(0, self.random.fork(frame), &mut self.sent[..self.bits])?;
-            sampler.receive(&mut self.decoded[..self.bits], &mut self.reports[..1])?;
+            sampler.receive(
+                &mut self.decoded[..self.bits],
+                &mut self.reports[..1],
+                &mut Tally::default(),
+            )?;
             predict(&self.reports[0], tally);
         }
         Ok(())

@@ -7,6 +7,7 @@ mod files;
 mod outputs;
 mod plot;
 mod release;
+mod rounds;
 mod simulate;
 mod streams;
 mod tune;

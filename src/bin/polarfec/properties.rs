@@ -58,9 +58,15 @@ pub fn check_readers(choices: u8, file: &[u8]) {
         Ok(())
     });
     let frozen = read::frozen_set(source(), choice(6)..choice(6) + n, n / 2, None, options).map(
-        |(frozen, _)| {
-            assert!(frozen.len() == n / 2 && frozen.is_sorted_by(|a, b| a < b));
-            assert!(frozen.iter().all(|&position| (position as usize) < n));
+        |(ranking, _)| match ranking {
+            read::Ranking::Frozen(frozen) => {
+                assert!(frozen.len() == n / 2 && frozen.is_sorted_by(|a, b| a < b));
+                assert!(frozen.iter().all(|&position| (position as usize) < n));
+            }
+            read::Ranking::Order(mut order) => {
+                order.sort_unstable();
+                assert!(order.into_iter().eq(0..n as u32));
+            }
         },
     );
     let table = results::load(source()).map(|rows| {

@@ -27,6 +27,10 @@ pub struct Design {
     /// Save the frozen positions: one to a line, or as JSON if the name ends in .json
     #[arg(short, long, value_name = "FILE", default_value = "-", help_heading = "Results")]
     output: PathBuf,
+    /// Save all positions, the least reliable first, so that the code also discloses as designed.
+    /// The design rateless always does
+    #[arg(long, conflicts_with_all = ["frozen", "nr"], help_heading = "Results")]
+    whole_order: bool,
     /// Draw each position's error probability
     #[arg(long, value_name = "FILE.svg", value_parser = svg_path, help_heading = "Results")]
     plot: Option<PathBuf>,
@@ -43,7 +47,9 @@ impl Design {
             return self.for_nr();
         }
         // `--channel bsc --design-point 0.02` is a crossover probability, also with no `--p`.
-        let named = self.channel.channel.filter(|_| self.code.design_point.is_some());
+        let is_rateless = self.code.design == DesignMethod::Rateless;
+        let named =
+            self.channel.channel.filter(|_| self.code.design_point.is_some() || is_rateless);
         self.code.design_channel = self.code.design_channel.or(named.and_then(ChannelKind::model));
         let usual = self.code.design_channel.unwrap_or_default().into();
         let mut channels = self.channel.channels(usual)?;
@@ -61,7 +67,13 @@ impl Design {
         let code = self.code.build(on)?;
         let matching = code.rate_matching().unwrap_or(matching);
         let (n, k, frozen) = (code.n(), code.k(), code.frozen().collect::<Vec<u32>>());
-        if channels.is_empty() {
+        // A rateless code has no one point at which to predict.
+        if channels.is_empty() && is_rateless {
+            ensure!(
+                self.plot.is_none(),
+                "--plot needs a point to draw the code at: --ebn0, or --p"
+            );
+        } else if channels.is_empty() {
             let is_named = self.channel.channel.is_none_or(|x| x == usual) || named.is_some();
             ensure!(is_named, "--channel needs its points: --ebn0, or --p");
             let given = self.code.design_point.map(|point| Ok(Channel { kind: usual, point }));
@@ -73,7 +85,12 @@ impl Design {
             bound.with_context(|| format!("cannot predict at this {}", point_flag(channel.kind)))
         };
         let bounds = channels.iter().map(predict).collect::<Result<Vec<_>>>()?;
-        self.save(n, k, &frozen)?;
+        if self.whole_order || is_rateless {
+            let design = self.code.design(on)?.rate_matching(matching);
+            self.save(n, k, "order", &design.order(n, k, n - frozen.len())?)?;
+        } else {
+            self.save(n, k, "frozen", &frozen)?;
+        }
 
         // The design is named as it was made: for the first point, if none was given.
         if self.code.follows_the_channel() {
@@ -102,17 +119,17 @@ impl Design {
         ensure!(!asks_more, "--nr codes have no prediction or --plot; use `polarfec simulate`");
         let code = self.code.build(None)?;
         let frozen: Vec<u32> = code.frozen().collect();
-        self.save(code.n(), code.k(), &frozen)?;
+        self.save(code.n(), code.k(), "frozen", &frozen)?;
         say!("e = {}, a = {}, {} frozen in the mother code", code.n(), code.k(), frozen.len());
         Ok(Status::Success)
     }
 
-    fn save(&self, n: usize, k: usize, frozen: &[u32]) -> Result<()> {
+    fn save(&self, n: usize, k: usize, key: &str, positions: &[u32]) -> Result<()> {
         let path = &self.output;
         let content = if crate::read::extension(path) == "json" {
-            format!("{{\"n\": {n}, \"k\": {k}, \"frozen\": {frozen:?}}}\n")
+            format!("{{\"n\": {n}, \"k\": {k}, \"{key}\": {positions:?}}}\n")
         } else {
-            frozen.iter().map(|position| format!("{position}\n")).collect()
+            positions.iter().map(|position| format!("{position}\n")).collect()
         };
         write::save(path, &content)
     }

@@ -13,7 +13,6 @@ mod tune;
 
 use anyhow::Result;
 use polarfec::BackEnd;
-use polarfec::simulator::Coding;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Status {
@@ -50,7 +49,7 @@ pub enum Command {
   printf 'channel,n,k,design,point,frames,frame_errors\\nawgn,128,64,nr,2,1000,150\\n' > paper.csv
   polarfec compare paper.csv")]
     Compare(compare::Compare),
-    /// Print or save a frozen set, and predict its error rate
+    /// Print or save a frozen set or a whole order, and predict its error rate
     #[command(after_help = "Example:
   polarfec design --n 1024 --k 512 --design tal-vardy --ebn0 2.5 -o frozen.txt --plot frozen.svg")]
     Design(design::Design),
@@ -65,7 +64,7 @@ pub enum Command {
     /// Turn a source into syndromes of n - k bits
     #[command(after_help = "Example:
   echo 1100101011110000 | polarfec compress --n 16 --k 5 --out-format text")]
-    Compress(stream::Encode),
+    Compress(stream::Compress),
     /// Recover a source from its syndromes and side information
     #[command(after_help = "Example:
   echo 1100101011110000 | polarfec compress --n 16 --k 5 -o syndrome.txt
@@ -87,8 +86,8 @@ impl Command {
             Self::Plot(command) => command.run(),
             Self::Compare(command) => command.run(),
             Self::Design(command) => command.run(),
-            Self::Encode(command) => command.run(Coding::Channel),
-            Self::Compress(command) => command.run(Coding::Source),
+            Self::Encode(command) => command.run(),
+            Self::Compress(command) => command.run(),
             Self::Decode(command) => command.run(),
             Self::Decompress(command) => command.run(),
             Self::Info => info(),

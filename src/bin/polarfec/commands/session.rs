@@ -220,6 +220,7 @@ pub fn empty_row(
         min_evidence: receiver.min_evidence,
         default_ladder: adaptive && receiver.list_size.is_none(),
         esn0: esn0.is_some(),
+        step: experiment.step,
     };
     let (point, streams) = (esn0.unwrap_or(channel.point), vec![stream.to_string()]);
     let (label, tally, place) = (String::new(), Tally::default(), "this run".into());

@@ -12,6 +12,8 @@ use crate::flags::{ChannelFlags, CodeFlags, DecoderFlags, in_flags, positive_cou
 use crate::results::{self, Row};
 
 const USUAL_GOAL: Goal = Goal { errors: 100, frames: 10_000_000, ..Goal::ENDLESS };
+/// In rounds hardly a frame is lost, and the leak varies little.
+const USUAL_KEYS: u64 = 100;
 
 #[derive(clap::Args)]
 pub struct Simulate {
@@ -27,6 +29,10 @@ pub struct Simulate {
     /// What the code is used for
     #[arg(long, default_value = "channel")]
     coding: Coding,
+    /// With --coding source, disclose this many bits more until a frame passes, and report the leak.
+    /// A point then ends at 100 frames by default
+    #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u32).range(1..=polarfec::MAX_LENGTH as i64))]
+    step: Option<u32>,
     /// End a point at this many frame errors [default: 100, in at most 1e7 frames]
     #[arg(long, help_heading = "Run", value_parser = positive_count)]
     errors: Option<u64>,
@@ -59,6 +65,7 @@ impl Simulate {
         self.code.symbols = modulation.clone().filter(|_| !is_for_bpsk);
         let had_8 = earlier.is_some_and(|old| old.list_size == 8 && !old.crc.is_empty());
         self.decoder.list.extend((had_8 && self.decoder.list.is_empty()).then_some(8));
+        self.code.discloses = self.step.is_some();
         let receivers = self.decoder.each(&self.code, Input::Llr)?;
         let is_one = receivers.len() == 1 || self.label.is_empty();
         ensure!(is_one, "--label names one curve, but --list and --arithmetic make several");
@@ -87,6 +94,7 @@ impl Simulate {
         let (seed, shard) = (self.session.run.seed, self.shard.unwrap_or(Shard::WHOLE));
         (common.coding, common.stream, common.modulation) =
             (self.coding, Stream { seed, shard }, modulation);
+        common.step = self.step.unwrap_or(0) as usize;
         let curve = |receiver| Experiment { receiver, ..common.clone() };
         let curves: Vec<_> = receivers.into_iter().map(curve).collect();
         curves.iter().try_for_each(Experiment::check).map_err(in_flags)?;
@@ -112,6 +120,7 @@ impl Simulate {
 
     fn goal(&self, shard: Shard) -> Goal {
         let (errors, frames) = match (self.errors, self.frames, self.seconds) {
+            (errors, None, None) if self.step.is_some() => (errors, Some(USUAL_KEYS)),
             (None, None, None) => (Some(USUAL_GOAL.errors), Some(USUAL_GOAL.frames)),
             (errors, frames, _) => (errors, frames),
         };

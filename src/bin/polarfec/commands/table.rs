@@ -35,6 +35,10 @@ impl Table {
         self.line(&format!("# {summary}; design {design}; {coding} coding on {channel}"))?;
         let point = if settings.esn0 { "Es/N0" } else { "Eb/N0" };
         let point = if settings.channel.is_in_db() { point } else { "p" };
+        if settings.step > 0 {
+            let leak = "undetected  leaked bits efficiency  rounds  ms a frame    Mb/s";
+            return self.line(&format!("{point:>6} {:>10} {:>7} {leak}", "frames", "errors"));
+        }
         self.line(&format!(
             "{point:>6} {:>10} {:>7} {:>8} {:>17} {:>8} {:>10} {:>6} {:>9}",
             "frames", "errors", "FER", "95% interval", "BER", "undetected", "Mb/s", "predicted"
@@ -42,6 +46,9 @@ impl Table {
     }
 
     pub fn row(&mut self, row: &Row) -> Result<()> {
+        if row.settings.step > 0 {
+            return self.line(&start(row));
+        }
         let (tally, bits) = (&row.tally, row.settings.bits());
         let predicted = tally.predicted_fer().map_or("-".into(), |rate| format!("{rate:.2e}"));
         let (ber, speed) = (tally.ber(bits).rate, tally.decoder_mbps(bits));
@@ -74,7 +81,27 @@ impl Table {
     }
 }
 
+/// The means for a frame, rounds included.
+fn in_rounds(row: &Row) -> String {
+    let (tally, frames) = (&row.tally, row.tally.frames.max(1) as f64);
+    format!(
+        "{:>6} {:>10} {:>7} {:>10} {:>12.1} {:>10} {:>7.1} {:>11.2} {:>7.2}",
+        row.point,
+        tally.frames,
+        tally.frame_errors,
+        tally.undetected_errors,
+        tally.leaked_bits as f64 / frames,
+        row.efficiency().map_or("-".into(), |efficiency| format!("{efficiency:.3}")),
+        tally.rounds as f64 / frames,
+        1e3 * tally.decoder_seconds / frames,
+        tally.decoder_mbps(row.settings.bits())
+    )
+}
+
 fn start(row: &Row) -> String {
+    if row.settings.step > 0 {
+        return in_rounds(row);
+    }
     let (tally, fer) = (&row.tally, row.tally.fer());
     let interval = format!("{:.1e}..{:.1e}", fer.low, fer.high);
     format!(

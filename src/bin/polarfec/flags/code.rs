@@ -9,7 +9,7 @@ use polarfec::{
 };
 
 use super::{in_flags, octal, one_of};
-use crate::read::{self, Column, Decimal, FrozenFormat, Source, TextOptions};
+use crate::read::{self, Column, Decimal, FrozenFormat, Ranking, Source, TextOptions};
 
 #[derive(Clone, clap::Args, Default)]
 #[command(next_help_heading = "Code")]
@@ -30,8 +30,8 @@ pub struct CodeFlags {
     pub design_point: Option<f64>,
     #[arg(long, value_name = "CHANNEL", help = one_of("The channel to design for, if not --channel", ChannelModel::NAMES))]
     pub design_channel: Option<ChannelModel>,
-    /// A file with the frozen set, in place of a design
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["design", "design_point", "design_channel"])]
+    /// A file with the frozen set or the order of all positions, in place of a design
+    #[arg(long, visible_alias = "order", value_name = "FILE", conflicts_with_all = ["design", "design_point", "design_channel"])]
     pub frozen: Option<PathBuf>,
     /// What that file holds, where it is not clear
     #[arg(long, value_name = "FORMAT", requires = "frozen")]
@@ -70,6 +70,9 @@ pub struct CodeFlags {
     /// What the code is sent as, where a design that follows the channel has to allow for that.
     #[arg(skip)]
     pub symbols: Option<Modulation>,
+    /// Whether bits will be disclosed, so that the order of the unfrozen positions matters.
+    #[arg(skip)]
+    pub discloses: bool,
 }
 
 impl CodeFlags {
@@ -107,13 +110,21 @@ impl CodeFlags {
             TextOptions { decimal: self.decimal, column: self.frozen_column.or(self.column) };
         let is_punctured = self.rate_matching == RateMatching::Puncture;
         let first = if is_punctured { n.next_power_of_two() - n } else { 0 };
-        let (frozen, is_cut) =
+        let (ranking, is_cut) =
             read::frozen_set(source, first..first + n, n - unfrozen, self.frozen_format, text)?;
         // The first positions of a longer code are those that shortening keeps.
         if is_cut && !is_punctured {
             builder = builder.rate_matching(RateMatching::Shorten);
         }
-        builder.frozen(&frozen).build().map_err(in_flags)
+        if self.discloses && matches!(ranking, Ranking::Frozen(_)) {
+            say!(
+                "note: a frozen set does not disclose as its design does; save one with --whole-order"
+            );
+        }
+        match &ranking {
+            Ranking::Frozen(frozen) => builder.frozen(frozen).build().map_err(in_flags),
+            Ranking::Order(order) => builder.order(order).build().map_err(in_flags),
+        }
     }
 
     pub fn design(&self, on: Option<Channel>) -> Result<Design> {
@@ -123,9 +134,10 @@ impl CodeFlags {
 
     /// The channel and the point that the code is designed for.
     fn design_target(&self, on: Option<Channel>) -> (Option<ChannelModel>, Option<f64>) {
-        let on = on.filter(|_| self.design.needs_point());
+        let has_point = self.design.needs_point();
+        let on = on.filter(|_| has_point || self.design == DesignMethod::Rateless);
         let model = self.design_channel.or(on.and_then(|on| on.kind.model()));
-        let met = on.filter(|on| model.map(ChannelKind::from) == Some(on.kind));
+        let met = on.filter(|on| has_point && model.map(ChannelKind::from) == Some(on.kind));
         let point = |on: Channel| match (self.allows_for(), self.size()) {
             (Some(symbols), Ok((n, k))) => on.as_bpsk(symbols, k as f64 / n as f64),
             _ => on.point,
@@ -153,10 +165,13 @@ impl CodeFlags {
                 |hash: u64, position| (hash ^ u64::from(position)).wrapping_mul(0x100_0000_01b3);
             return format!("frozen-{:016x}", code.frozen().fold(0xcbf2_9ce4_8422_2325, fnv));
         }
+        let model = self.design_target(on).0.unwrap_or_default();
+        if self.design == DesignMethod::Rateless {
+            return format!("{} {model}", self.design);
+        }
         let Some(point) = self.design_point else {
             return format!("{}{}", self.design, self.allows_for().map_or("", |_| " for symbols"));
         };
-        let model = self.design_target(on).0.unwrap_or_default();
         let unit = if model == ChannelModel::Awgn { "db" } else { "" };
         format!("{} {model} {point}{unit}", self.design)
     }

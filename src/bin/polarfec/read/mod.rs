@@ -16,7 +16,7 @@ mod values;
 
 pub use format::{Format, extension};
 pub use frames::{FrameReader, batch_frames, buffer};
-pub use frozen::{FrozenFormat, frozen_set};
+pub use frozen::{FrozenFormat, Ranking, frozen_set};
 pub use number::count;
 pub use source::{Source, is_dash};
 pub use table::{Record, holds_results, records};

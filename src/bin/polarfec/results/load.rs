@@ -68,6 +68,8 @@ pub(super) fn counted(record: &Record, settings: Settings) -> Result<Row> {
         predicted_frames,
         predicted_errors,
         paths: 0,
+        rounds: optional("rounds", u64::MAX)?,
+        leaked_bits: optional("leaked_bits", u64::MAX)?,
     };
     let streams = record.text("streams").split_whitespace().map(str::to_lowercase).collect();
     let (label, place) = (record.text("label").into(), record.place.clone());
@@ -79,6 +81,8 @@ pub(super) fn settings(record: &Record) -> Result<Settings> {
     let size = |record: &Record, column: &str| {
         within(record, column, 1, polarfec::MAX_LENGTH as u64).map(|size| size as usize)
     };
+    let step =
+        |record: &Record, column: &str| within(record, column, 0, polarfec::MAX_LENGTH as u64);
     let word = |column| record.text(column).to_lowercase().replace(char::is_whitespace, " ");
     let flag = |column| match word(column).as_str() {
         "" | "false" | "no" | "0" => Ok(false),
@@ -107,6 +111,7 @@ pub(super) fn settings(record: &Record) -> Result<Settings> {
         min_evidence: record.optional("min_evidence", Record::real)?.unwrap_or(0.0),
         default_ladder: flag("default_ladder")?,
         esn0: flag("point_is_esn0")? || record.point_column() == "esn0",
+        step: record.optional("step", step)?.unwrap_or(0) as usize,
     })
 }
 

@@ -44,6 +44,8 @@ pub struct Settings {
     pub default_ladder: bool,
     /// Whether the points are Es/N0.
     pub esn0: bool,
+    /// The bits that are disclosed after each failure, or 0.
+    pub step: usize,
 }
 
 #[derive(Clone)]
@@ -65,6 +67,14 @@ impl Row {
     /// Whether both measure one point with the same settings.
     pub fn is_like(&self, other: &Self) -> bool {
         (self.point, &self.settings) == (other.point, &other.settings)
+    }
+
+    /// With rounds, the mean leak over the least possible, unless that is nothing.
+    pub fn efficiency(&self) -> Option<f64> {
+        let Self { settings, tally, .. } = self;
+        let limit = (settings.step > 0).then(|| settings.limit()).flatten()?;
+        let least = tally.frames as f64 * limit.least_leak(self.point - settings.shift());
+        (least > 0.0).then(|| tally.leaked_bits as f64 / least)
     }
 
     /// Fails unless one of `others` has the same settings, and names a difference to the closest.
@@ -124,7 +134,7 @@ impl Settings {
         self.symbol_db().filter(|_| self.esn0).unwrap_or(0.0)
     }
 
-    pub fn columns(&self) -> [(&'static str, Value); 19] {
+    pub fn columns(&self) -> [(&'static str, Value); 20] {
         [
             ("channel", name(self.channel).into()),
             ("coding", name(self.coding).into()),
@@ -145,6 +155,7 @@ impl Settings {
             ("min_evidence", self.min_evidence.into()),
             ("default_ladder", self.default_ladder.into()),
             ("point_is_esn0", self.esn0.into()),
+            ("step", self.step.into()),
         ]
     }
 
@@ -171,6 +182,9 @@ impl Settings {
             size if self.default_ladder => format!(", ladder to {size}"),
             size => format!(", list {size}"),
         };
+        if self.step > 0 {
+            words += &format!(", steps of {}", self.step);
+        }
         if self.min_confidence != 0.0 {
             words += &format!(", confidence ≥ {}", self.min_confidence);
         }

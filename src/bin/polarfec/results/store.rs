@@ -82,6 +82,11 @@ pub(super) fn columns(row: &Row) -> Vec<(&'static str, Value)> {
     let mut columns: Vec<_> = measured.into_iter().chain(row.settings.columns()).collect();
     columns.insert(STREAMS_COLUMN, streams);
     columns.splice(PREDICTED_COLUMN..PREDICTED_COLUMN, predicted);
-    columns.push(("predicted_errors", tally.predicted_errors.into()));
+    columns.extend([
+        ("predicted_errors", tally.predicted_errors.into()),
+        ("rounds", tally.rounds.into()),
+        ("leaked_bits", tally.leaked_bits.into()),
+        ("efficiency", row.efficiency().map_or(Value::Null, rounded)),
+    ]);
     columns
 }

@@ -1,6 +1,7 @@
 //! `polarfec encode`, `decode`, `compress` and `decompress`: frames from a file or pipe to another.
 
 mod outputs;
+mod source;
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +14,7 @@ use crate::flags::{CodeFlags, DecoderFlags, in_flags};
 use crate::read::{Format, Source, TextOptions, batch_frames, buffer, is_dash};
 use crate::write::{self, BitWriter, Sink};
 use outputs::Outputs;
+pub use source::{Compress, Decompress};
 
 /// What all four take.
 #[derive(clap::Args)]
@@ -71,38 +73,17 @@ pub struct Decode {
     decoder: DecoderFlags,
 }
 
-#[derive(clap::Args)]
-pub struct Decompress {
-    /// The output of `compress`
-    #[arg(long, value_name = "FILE")]
-    syndrome: PathBuf,
-    /// Its format [default: found from the file, but never packed]
-    #[arg(long, value_name = "FORMAT", hide_possible_values = true)]
-    syndrome_format: Option<Format>,
-    /// The input is bits, each wrong with this probability; by default it is soft values
-    #[arg(long, value_name = "P", conflicts_with_all = ["input", "positive_is_one"])]
-    crossover: Option<f64>,
-    #[command(flatten)]
-    decode: Decode,
-}
-
 impl Encode {
-    pub fn run(self, coding: Coding) -> Result<Status> {
-        let (stream, code) = (&self.stream, self.stream.code(coding)?);
+    pub fn run(self) -> Result<Status> {
+        let (stream, code) = (&self.stream, self.stream.code(Coding::Channel)?);
         let (n, k, mut encoder) = (code.n(), code.k(), Encoder::new(&code)?);
         stream.rnti.map(|rnti| encoder.set_rnti(rnti)).transpose().context("--rnti")?;
-        let (from, to) = if coding == Coding::Source { (n, n - k) } else { (k, n) };
-        let mut reader = Source::open(&stream.file)?.bits(stream.in_format, stream.text(), from)?;
+        let mut reader = Source::open(&stream.file)?.bits(stream.in_format, stream.text(), k)?;
         let mut checks = vec![Check::Passed; batch_frames(n)];
-        stream.pump(&code, stream.outputs(n, to, None, None)?, reader.is_live, |outputs| {
+        stream.pump(&code, stream.outputs(n, n, None, None)?, reader.is_live, |outputs| {
             let bits = reader.next(checks.len())?;
-            let checks = &mut checks[..bits.len() / from];
-            let made = &mut outputs.bits[..checks.len() * to];
-            match coding {
-                Coding::Channel => encoder.encode_frames(bits, made, false, checks)?,
-                Coding::Source => (bits.chunks(from).zip(made.chunks_mut(to)))
-                    .try_for_each(|(source, syndrome)| encoder.compress(source, syndrome))?,
-            }
+            let checks = &mut checks[..bits.len() / k];
+            encoder.encode_frames(bits, &mut outputs.bits[..checks.len() * n], false, checks)?;
             Ok(checks.len())
         })
     }
@@ -133,40 +114,6 @@ impl Decode {
         let mut receiver = Receiver::new(&code, options).map_err(in_flags)?;
         self.stream.rnti.map_or(Ok(()), |x| receiver.decoder.set_rnti(x)).context("--rnti")?;
         Ok((code, receiver))
-    }
-}
-
-impl Decompress {
-    pub fn run(self) -> Result<Status> {
-        let Self { decode: Decode { stream, .. }, syndrome, crossover, .. } = &self;
-        let both_piped = is_dash(&stream.file) && is_dash(syndrome);
-        ensure!(!both_piped, "--syndrome and the side information cannot both be standard input");
-        let p = crossover.unwrap_or(0.25);
-        ensure!(p > 0.0 && p < 0.5, "--crossover is {p}, but must be above 0 and below 0.5");
-        let input = if crossover.is_some() { Input::Llr } else { Input::Soft };
-        let (code, mut receiver) = self.decode.start(Coding::Source, input)?;
-        let (n, read) = (code.n(), if crossover.is_some() { Source::bits } else { Source::soft });
-        let mut sides = read(Source::open(&stream.file)?, stream.in_format, stream.text(), n)?;
-        let source = Source::open(syndrome).context("--syndrome")?;
-        let mut syndromes =
-            source.bits(self.syndrome_format, TextOptions::default(), n - code.k())?;
-        let (mut beliefs, is_live) = (buffer(n)?, sides.is_live || syndromes.is_live);
-        let (outputs, kind) =
-            (stream.outputs(n, n, Some(&self.decode), Some(syndrome))?, sides.kind);
-        stream.pump(&code, outputs, is_live, |Outputs { bits, llrs, reports, .. }| {
-            let (mut side, syndrome) = (sides.next(1)?, syndromes.next(1).context("--syndrome")?);
-            match (side, syndrome) {
-                ([], []) => return Ok(0),
-                (_, []) => bail!("--syndrome ends before the side information does"),
-                ([], _) => bail!("the side information ends before --syndrome does"),
-                _ if crossover.is_none() => {}
-                _ => {
-                    polarfec::belief::bsc(p, side, &[], &mut beliefs)?;
-                    side = bytemuck::cast_slice(&beliefs);
-                }
-            }
-            Ok(receiver.receive((kind, side), Some(syndrome), bits, llrs, reports)?)
-        })
     }
 }
 

@@ -47,7 +47,15 @@ impl FrozenFormat {
     }
 }
 
-/// The `count` frozen positions of a code, ascending, and whether the file is the order of a longer
+/// What a file says of a code's positions.
+pub enum Ranking {
+    /// Those that are frozen, ascending.
+    Frozen(Vec<u32>),
+    /// All, the least reliable first.
+    Order(Vec<u32>),
+}
+
+/// The ranking of a code with `count` frozen positions, and whether the file is the order of a longer
 /// one. Of that, the code has the positions `window`.
 pub fn frozen_set(
     source: Source,
@@ -55,14 +63,14 @@ pub fn frozen_set(
     count: usize,
     format: Option<FrozenFormat>,
     options: TextOptions,
-) -> Result<(Vec<u32>, bool)> {
+) -> Result<(Ranking, bool)> {
     let n = window.len();
     let entries = Entries::read(source, n, options)?;
     let (name, len) = (&entries.name, entries.values.len());
     let window = if len >= window.end { window } else { 0..n };
-    let frozen = match format.or(entries.is_best_first.then_some(BestFirst)) {
-        _ if !entries.words.is_empty() => entries.hex_mask(format, n, count)?,
-        Some(format) => entries.mask(format, &window, count)?,
+    let (format, frozen) = match format.or(entries.is_best_first.then_some(BestFirst)) {
+        _ if !entries.words.is_empty() => (Mask, entries.hex_mask(format, n, count)?),
+        Some(format) => (format, entries.mask(format, &window, count)?),
         None => entries.only_reading(&window, count)?,
     };
     if len > n {
@@ -70,8 +78,12 @@ pub fn frozen_set(
             if window.start > 0 { format!("from {} and ", window.start) } else { String::new() };
         say!("note: {name} orders {len} positions; those {from}below {} were used", window.end);
     }
-    let positions = (0..).zip(frozen).filter_map(|(position, frozen)| frozen.then_some(position));
-    Ok((positions.collect(), len > n))
+    let ranking = if matches!(format, WorstFirst | BestFirst | Scores) {
+        Ranking::Order(entries.order(format, &window, count)?.iter().map(|&at| at as u32).collect())
+    } else {
+        Ranking::Frozen((0..).zip(frozen).filter_map(|(at, frozen)| frozen.then_some(at)).collect())
+    };
+    Ok((ranking, len > n))
 }
 
 impl Entries {
@@ -107,7 +119,26 @@ impl Entries {
         }
     }
 
-    /// The positions, the least reliable first.
+    /// The positions in `window`, counted from its start, the least reliable first.
+    fn order(
+        &self,
+        format: FrozenFormat,
+        window: &Range<usize>,
+        count: usize,
+    ) -> Result<Vec<usize>> {
+        if format == Scores {
+            return self.by_scores(count);
+        }
+        let (name, len, n) = (&self.name, self.values.len(), window.len());
+        let longer = format!("{name} has more than {n} numbers, yet orders no longer code");
+        let order = self.positions(format, n.max(len));
+        let mut order = if len > n { order.context(longer)? } else { order? };
+        if format == BestFirst {
+            order.reverse();
+        }
+        Ok(order.into_iter().filter(|at| window.contains(at)).map(|at| at - window.start).collect())
+    }
+
     fn by_scores(&self, count: usize) -> Result<Vec<usize>> {
         let (name, (falls, rises)) = (&self.name, falls_and_rises(&self.values));
         let is_polar = 10 * falls.min(rises) < falls.max(rises);
@@ -122,7 +153,11 @@ impl Entries {
     }
 
     /// Tries every format. Any useful code freezes position 0, which settles most files.
-    fn only_reading(&self, window: &Range<usize>, count: usize) -> Result<Vec<bool>> {
+    fn only_reading(
+        &self,
+        window: &Range<usize>,
+        count: usize,
+    ) -> Result<(FrozenFormat, Vec<bool>)> {
         let are_scores = self.are_scores(window.len());
         let formats =
             FrozenFormat::value_variants().iter().filter(|&&x| (x == Scores) == are_scores);
@@ -136,12 +171,12 @@ impl Entries {
                 len if len >= window.len() => WorstFirst,
                 _ => Positions,
             };
-            return self.mask(usual, window, count);
+            return Ok((usual, self.mask(usual, window, count)?));
         };
         let useful: Vec<_> = readings.iter().filter(|(_, mask)| mask[0]).collect();
         let all_agree = readings.iter().all(|(_, mask)| mask == first_mask);
         match (first, &useful[..]) {
-            (Positions | Mask, _) if first_mask[0] || all_agree => Ok(first_mask.clone()),
+            (Positions | Mask, _) if first_mask[0] || all_agree => Ok((*first, first_mask.clone())),
             (Positions | Mask, _) | (_, [] | [_, _, ..]) => {
                 let choices: Vec<_> =
                     readings.iter().map(|(format, _)| format.describe()).collect();
@@ -149,7 +184,7 @@ impl Entries {
             }
             (_, [(format, mask)]) => {
                 say!("note: {} was read as {}", self.name, format.describe());
-                Ok(mask.clone())
+                Ok((*format, mask.clone()))
             }
         }
     }
@@ -172,18 +207,11 @@ impl Entries {
                     *frozen = (self.whole(index, 0, 1)? == 1) == (format == Mask);
                 }
             }
-            WorstFirst | BestFirst => {
-                let longer = format!("{name} has more than {n} numbers, yet orders no longer code");
-                let order = self.positions(format, wanted);
-                let mut order = if len > n { order.context(longer)? } else { order? };
-                order.retain(|at| window.contains(at));
-                let worst = order.iter().skip(if format == WorstFirst { 0 } else { n - count });
-                worst.take(count).for_each(|at| frozen[at - window.start] = true);
+            Scores if len != n => {}
+            WorstFirst | BestFirst | Scores => {
+                let order = self.order(format, window, count)?;
+                order.into_iter().take(count).for_each(|at| frozen[at] = true);
             }
-            Scores if len == n => {
-                self.by_scores(count)?[..count].iter().for_each(|&at| frozen[at] = true)
-            }
-            Scores => {}
             _ => self.positions(format, n)?.into_iter().for_each(|at| frozen[at] = !frozen[at]),
         }
         ensure!(len == wanted, "{name} holds {len} numbers, not {wanted}: {need}");
