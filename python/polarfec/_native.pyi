@@ -36,6 +36,7 @@ class Code:
         crc: str | None,
         design: Design,
         frozen: list[int] | None,
+        order: list[int] | None,
         frozen_values: list[int] | None,
         systematic: bool,
         bit_reversed: bool,

@@ -238,7 +238,9 @@ class Decoding(Case):
     def test_extrinsic_output_lacks_the_input(self):
         code, llrs = Code(16, 5), self.rng.normal(0, 2, (9, 16))
         whole, extrinsic = (
-            Decoder(code, list_size=32, input="llr", **{option: True}).decode(llrs, soft_output=True)
+            Decoder(code, list_size=32, input="llr", **{option: True}).decode(
+                llrs, soft_output=True
+            )
             for option in ("confidence", "extrinsic")
         )
         assert_allclose(extrinsic.soft_output, whole.soft_output - llrs, atol=1e-3)
@@ -273,6 +275,14 @@ class Decoding(Case):
         assert_array_equal(decoder.decompress(side, syndromes).passed, [True, False])
         result = decoder.decompress(side, syndromes, code.disclose(sources, 220))
         assert_array_equal(result.messages, sources)
+
+    def test_a_saved_order_discloses_as_its_design(self):
+        designed = Code(300, 250, "crc16", design="rateless", design_channel="bsc")
+        order = Design("rateless", "bsc").order(300, 250, "crc16")
+        saved = pickle.loads(pickle.dumps(Code(300, 250, "crc16", order=order)))
+        sources = self.rng.integers(0, 2, (3, 300))
+        assert_array_equal(saved.compress(sources), designed.compress(sources))
+        assert_array_equal(saved.disclose(sources, 266), designed.disclose(sources, 266))
 
 
 class Symbols(Case):

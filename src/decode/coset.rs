@@ -41,7 +41,7 @@ impl Coset {
                 self.free.set(position as usize, false);
             }
             search.set_free(code, &self.free);
-            self.disclosed = count;
+            (self.disclosed, search.loader.disclosed) = (count, count);
         }
     }
 

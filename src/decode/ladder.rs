@@ -20,6 +20,8 @@ const DOUBT_PER_PATH: f64 = 4e-6;
 const EVIDENCE_PER_PATH: f64 = -22.0;
 /// The shortest list after SC, since a shorter one is hardly faster. No ladder gives up before it.
 pub(super) const FIRST_LIST: usize = 8;
+/// The shortest block on which giving up saves more than the tally costs.
+const LEAST_TO_GIVE_UP: usize = 2048;
 
 /// Magnitudes are those of noise within this many standard deviations.
 const NOISE_SHAPE: f64 = 3.5;
@@ -102,6 +104,15 @@ impl Ladder {
                 && size < self.list_size
                 && (!self.trusts(checks) || soft.shape(self.back_end).abs() < NOISE_SHAPE);
         Rung { size, is_tallied }
+    }
+
+    /// Whether a list on `len` values stops where it has lost the right path. Most rounds of a
+    /// reconciliation cannot succeed, and show that within a small part of the block. Beliefs on a wrong
+    /// scale can make it stop too soon, so it never does on a first try, which may be the only one.
+    pub(super) fn gives_up(self, rung: Rung, len: usize, disclosed: usize) -> bool {
+        // A rung that is tallied anyway is asked for its odds, which need the whole list.
+        let has_choice = self.adaptive && self.is_exact && rung.size > 1 && !rung.is_tallied;
+        has_choice && disclosed > 0 && len >= LEAST_TO_GIVE_UP
     }
 
     /// Whether a path that passes is taken as right, with no need for odds. The longer the list, the

@@ -1,5 +1,7 @@
 //! What kind of code each node of the tree holds, so that the kernels can take it in one step.
 
+use std::ops::Range;
+
 use crate::bits::{Bits, low_bits};
 use crate::code::{PARITY_PERIOD, Precoder};
 use crate::{Code, MAX_LIST_SIZE, Result, memory};
@@ -94,7 +96,8 @@ impl Plan {
                 Some(Feedback { taps, idle_taps: taps, dependent })
             }
         };
-        let (kinds, frozen) = (memory::filled(2 * len, Kind::Frozen)?, Bits::zeros(len)?);
+        let (kinds, mut frozen) = (memory::filled(2 * len, Kind::Frozen)?, Bits::zeros(len)?);
+        frozen.fill(0..len, true);
         let mut plan = Self {
             kinds,
             frozen,
@@ -118,18 +121,28 @@ impl Plan {
         self.free_count
     }
 
-    /// Plans for other free positions in the same length, without allocating.
+    /// Plans for other free positions in the same length, without allocating. Below the nodes of 64
+    /// it visits only what has changed, as a round of disclosure changes little.
     pub(super) fn set_free(&mut self, free: &Bits) {
-        let (len, first) = (self.len(), self.kinds.len() - free.len());
-        for (leaves, &word) in self.kinds[first..].chunks_mut(64).zip(free.words()) {
-            for (bit, leaf) in leaves.iter_mut().enumerate() {
+        let len = self.len();
+        for (index, word) in free.words().iter().enumerate() {
+            let (word, top) = (word << (len - free.len()), len / 64 + index);
+            if std::mem::replace(&mut self.frozen.words_mut()[index], !word) == !word {
+                continue;
+            }
+            for (bit, leaf) in self.kinds[64 * top..][..64].iter_mut().enumerate() {
                 *leaf = if word >> bit & 1 == 1 { Kind::Free } else { Kind::Frozen };
             }
+            (0..6).rev().for_each(|depth| self.join_children(top << depth..(top + 1) << depth));
         }
-        self.frozen.copy_range(len - free.len(), free, 0, free.len());
-        self.frozen.fill(0..len - free.len(), false);
-        self.frozen.words_mut().iter_mut().for_each(|word| *word = !*word);
-        for node in (1..len).rev() {
+        self.join_children(1..len / 64);
+        self.free_count = len - self.frozen_count(1);
+        self.tails = std::array::from_fn(|level| self.is_worth_a_pause(level + 1));
+    }
+
+    fn join_children(&mut self, nodes: Range<usize>) {
+        let len = self.len();
+        for node in nodes.rev() {
             self.kinds[node] = match (self.kinds[2 * node], self.kinds[2 * node + 1]) {
                 (Kind::Frozen, Kind::Free) if node >= len / 2 => Kind::Repetition,
                 (Kind::Frozen, last @ (Kind::Frozen | Kind::Repetition)) => last,
@@ -140,8 +153,6 @@ impl Plan {
                 _ => Kind::Mixed,
             };
         }
-        self.free_count = len - self.frozen_count(1);
-        self.tails = std::array::from_fn(|level| self.is_worth_a_pause(level + 1));
     }
 
     /// The list must be full by then, and each frozen bit of the tail costs its leader some of its lead.

@@ -28,16 +28,21 @@ static polarfec_code_options pick_code_options(void) {
     options.convolution = pick(4) < 3 ? 0 : rarely() ? pick_size(pick(256)) : 0133;
     const unsigned source = pick(4);
     if (source == 2) {
-        options.design = pick_choice(6);
+        options.design = pick_choice(7);
         options.design_channel = pick_choice(3);
         options.design_point = pick_real();
     } else if (source == 3) {
-        const buffer frozen = new_buffer(frozen_len, sizeof(uint32_t), false);
+        const bool is_order = pick(2);
+        const buffer frozen = new_buffer(is_order ? n : frozen_len, sizeof(uint32_t), false);
         const size_t stride = 2 * pick(256) + !rarely(), range = n + rarely();
         for (size_t i = 0, at = pick_below(n); frozen.start && i < frozen.len; i++, at += stride) {
             ((uint32_t*)frozen.start)[i] = (uint32_t)(at % range);
         }
-        options.frozen = frozen.start, options.frozen_len = frozen.len;
+        if (is_order) {
+            options.order = frozen.start, options.order_len = frozen.len;
+        } else {
+            options.frozen = frozen.start, options.frozen_len = frozen.len;
+        }
     }
     if (pick(2)) {
         const buffer values = bits(frozen_len);
@@ -155,8 +160,9 @@ static void decode_frames(coders pair) {
     polarfec_frames frames = {.size = sizeof frames, .soft_type = pick_choice(4)};
     frames.packed = pick(2), frames.count_corrections = pick(2), frames.watch_sign = pick(2);
     const bool is_short = frames.soft_type == POLARFEC_SOFT_INT16;
-    const buffer in = frames.soft_type == POLARFEC_SOFT_FLOAT ? floats(values)
-                                                              : bytes(values << is_short, -128, 256);
+    const buffer in = frames.soft_type == POLARFEC_SOFT_FLOAT
+                          ? floats(values)
+                          : bytes(values << is_short, -128, 256);
     const buffer out = output(count * (frames.packed ? (pair.k + 7) / 8 : pair.k), 1);
     const buffer llrs = rarely() ? output(values, sizeof(float)) : (buffer){0};
     const buffer rntis = rarely() ? new_buffer(pick(4), sizeof(uint16_t), false) : (buffer){0};
@@ -167,7 +173,8 @@ static void decode_frames(coders pair) {
     polarfec_report reports[40];
     const polarfec_status status = polarfec_decode_frames(pair.decoder, &frames, reports, count);
     for (size_t at = 0; status >= 0 && at < count; at++) {
-        CHECK((reports[at].status == POLARFEC_OK) == (reports[at].failure == POLARFEC_FAILURE_NONE));
+        CHECK((reports[at].status == POLARFEC_OK) ==
+              (reports[at].failure == POLARFEC_FAILURE_NONE));
         CHECK(reports[at].corrected_bits <= pair.n && isfinite(reports[at].evidence));
     }
     finish_with_bits(status, frames.packed ? (buffer){0} : out);

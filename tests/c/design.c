@@ -38,6 +38,31 @@ static void results(void) {
     options.frozen = frozen;
     options.frozen_len = 2;
     assert(polarfec_design_union_bound(&options, &bound) == POLARFEC_OK && is_32nds(bound, 10));
+
+    const uint32_t ranked[] = {0, 2, 1, 3};
+    options = HALF_ERASED;
+    options.order = ranked;
+    options.order_len = 4;
+    assert(polarfec_design_union_bound(&options, &bound) == POLARFEC_OK && is_32nds(bound, 10));
+}
+
+static void a_code_from_an_order(void) {
+    const uint32_t ranked[] = {0, 3, 1, 2};
+    polarfec_code_options options = {.size = sizeof options, .n = 4, .k = 3, .order_len = 4};
+    polarfec_code* code;
+    polarfec_encoder* encoder;
+    assert(polarfec_code_new(&options, &code) == POLARFEC_ERROR_NULL);
+    options.order = ranked;
+    assert(polarfec_code_new(&options, &code) == POLARFEC_OK);
+    assert(polarfec_encoder_new(code, &encoder) == POLARFEC_OK);
+    const uint8_t source[] = {1, 1, 1, 1}; /* its u is 0, 0, 0, 1 */
+    uint8_t disclosed[3];
+    assert(polarfec_disclose(encoder, source, 4, disclosed, 3) == POLARFEC_OK);
+    assert(disclosed[0] == 1 && disclosed[1] == 0 && disclosed[2] == 0);
+    polarfec_encoder_free(encoder);
+    polarfec_code_free(code);
+    options.order_len = UINT64_MAX;
+    assert(polarfec_code_new(&options, &code) == POLARFEC_ERROR_LIMIT);
 }
 
 static void refusals(void) {
@@ -67,6 +92,7 @@ static void refusals(void) {
 
 int main(void) {
     results();
+    a_code_from_an_order();
     refusals();
     return 0;
 }

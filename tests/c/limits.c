@@ -47,7 +47,7 @@ static void under_a_memory_cap(void) {
     options.list_size = 512;
     REFUSED(polarfec_decoder_new(code, &options, &decoder), MEMORY, "out of memory");
     polarfec_code_free(code);
-    for (uint32_t design = 0; design <= POLARFEC_DESIGN_REED_MULLER; design++) {
+    for (uint32_t design = 0; design <= POLARFEC_DESIGN_RATELESS; design++) {
         const polarfec_code_options longest = {.n = 1 << 24, .k = 1 << 23, .design = design};
         if (design != POLARFEC_DESIGN_NR) {
             REFUSED(polarfec_code_new(&longest, &refused), MEMORY, "out of memory");

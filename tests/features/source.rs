@@ -1,4 +1,4 @@
-use polarfec::{Channel, Check, Code, Crc, Decoder, Design, Encoder, Input, belief};
+use polarfec::{Channel, ChannelModel, Check, Code, Crc, Decoder, Design, Encoder, Input, belief};
 use rand::Rng;
 
 use crate::common::*;
@@ -146,6 +146,122 @@ fn disclosing_more_rescues_every_failed_frame() {
     }
     let total: usize = retries.iter().sum();
     assert!(total > 100 && total < 600, "{retries:?}");
+}
+
+/// Discloses in steps of n/256 until the key passes, and returns all the bits that were sent.
+fn leak(decoder: &mut Decoder, key: &[u8], side: &[f32]) -> usize {
+    let code = decoder.code();
+    let (n, k, mut encoder) = (code.n(), code.k(), Encoder::new(code).unwrap());
+    let (mut syndrome, mut disclosed, mut recovered) = (vec![9; n - k], vec![9; k], vec![9; n]);
+    encoder.compress(key, &mut syndrome).unwrap();
+    encoder.disclose(key, &mut disclosed).unwrap();
+    let mut passes = |&count: &usize| {
+        let check =
+            decoder.decompress_disclosed(side, &syndrome, &disclosed[..count], &mut recovered);
+        let passed = check.unwrap().passed();
+        assert_eq!(passed, recovered == key);
+        // Even a guess that fails agrees with what was disclosed.
+        let mut again = vec![9; count];
+        encoder.disclose(&recovered, &mut again).unwrap();
+        assert!(again == disclosed[..count]);
+        passed
+    };
+    n - k + (0..k).step_by(n / 256).find(&mut passes).unwrap()
+}
+
+fn rateless(n: usize, k: usize) -> Code {
+    let builder = Code::builder(n, k).crc(Crc::CRC32);
+    builder.design(Design::Rateless(ChannelModel::Bsc)).build().unwrap()
+}
+
+#[test]
+fn one_code_and_a_copy_of_signs_serve_every_error_rate() {
+    let (random, n, keys) = (&mut seeded(8), 65536, 20);
+    let mut decoder = Decoder::new(&rateless(n, n - n / 16)).unwrap();
+    for (p, most) in [(0.01, 1.21), (0.02, 1.18), (0.04, 1.14), (0.08, 1.11)] {
+        let mut leaked = 0;
+        for _ in 0..keys {
+            let (key, mut side) = correlated(random, n, p);
+            side.iter_mut().for_each(|value| *value = value.signum());
+            leaked += leak(&mut decoder, &key, &side);
+        }
+        let efficiency = leaked as f64 / (keys * n) as f64 / entropy(p);
+        assert!((1.0..most).contains(&efficiency), "{p}: {efficiency}");
+    }
+}
+
+#[test]
+fn the_rateless_design_serves_erasures_and_gaussian_noise() {
+    let (random, n) = (&mut seeded(11), 8192);
+    let decoder = |model| {
+        let code = Code::builder(n, n - 64).crc(Crc::CRC32).design(Design::Rateless(model));
+        Decoder::new(&code.build().unwrap()).unwrap()
+    };
+    let (key, mut erasures) = (random_bits(random, n), decoder(ChannelModel::Bec));
+    for erased in [n / 10, n / 2, 9 * n / 10] {
+        let mut side = bpsk(&key, 1.0);
+        random_positions(random, n, erased).iter().for_each(|&at| side[at as usize] = 0.0);
+        let leaked = leak(&mut erasures, &key, &side);
+        assert!((erased - 32..erased + n / 12).contains(&leaked), "{erased}: {leaked}");
+    }
+    let mut gaussian = decoder(ChannelModel::Awgn);
+    for sigma in [0.5, 1.0, 2.0] {
+        let llrs = awgn(random, &key, sigma);
+        let doubt = |(llr, sent): (&f32, f32)| f64::from(-llr * sent).exp().ln_1p() / 2f64.ln();
+        let least = llrs.iter().zip(bpsk(&key, 1.0)).map(doubt).sum::<f64>() as usize;
+        let leaked = leak(&mut gaussian, &key, &llrs.iter().map(|x| x * 1e3).collect::<Vec<_>>());
+        assert!((least - 32..least + n / 16).contains(&leaked), "{sigma}: {leaked}, {least}");
+    }
+}
+
+/// An adaptive decoder gives up on most rounds, and a whole list on none.
+#[test]
+fn giving_up_on_a_round_costs_no_bits() {
+    let random = &mut seeded(9);
+    for (n, k, p, list_size) in [
+        (4096, 3500, 0.03, 8),
+        (8192, 6000, 0.05, 32),
+        (5000, 2400, 0.11, 16),
+        (3000, 2700, 0.02, 100),
+    ] {
+        let code = rateless(n, k);
+        let builder = Decoder::builder(&code).list_size(list_size).input(Input::Llr);
+        let [mut adaptive, mut whole] =
+            [true, false].map(|adaptive| builder.clone().adaptive(adaptive).build().unwrap());
+        for _ in 0..10 {
+            let (key, side) = correlated(random, n, p);
+            assert!(leak(&mut adaptive, &key, &side) <= leak(&mut whole, &key, &side), "{n}");
+        }
+
+        let (key, side) = correlated(random, n, 0.25);
+        let (mut syndrome, mut recovered) = (vec![9; n - k], vec![9; n]);
+        Encoder::new(&code).unwrap().compress(&key, &mut syndrome).unwrap();
+        for (disclosed, paths) in [(&[][..], list_size), (&[0][..], 1)] {
+            let check = adaptive.decompress_disclosed(&side, &syndrome, disclosed, &mut recovered);
+            assert_eq!((check, adaptive.last_list_size()), (Ok(Check::Failed), paths), "{n}");
+        }
+    }
+}
+
+#[test]
+fn a_code_from_its_order_discloses_as_its_design_does() {
+    let random = &mut seeded(10);
+    let tal_vardy = Design::TalVardy(Channel::Bsc { crossover: 0.02 });
+    for (design, n, k) in [(tal_vardy, 3000, 2500), (Design::Rateless(ChannelModel::Awgn), 600, 99)]
+    {
+        let (order, builder) =
+            (design.order(n, k, k + 32).unwrap(), Code::builder(n, k).crc(Crc::CRC32));
+        let key = random_bits(random, n);
+        let [designed, saved] =
+            [builder.clone().design(design), builder.order(&order)].map(|builder| {
+                let mut encoder = Encoder::new(&builder.build().unwrap()).unwrap();
+                let (mut syndrome, mut disclosed) = (vec![9; n - k], vec![9; k + 32]);
+                encoder.compress(&key, &mut syndrome).unwrap();
+                encoder.disclose(&key, &mut disclosed).unwrap();
+                (syndrome, disclosed)
+            });
+        assert_eq!(designed, saved, "{design:?}");
+    }
 }
 
 #[test]

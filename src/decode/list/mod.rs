@@ -214,6 +214,11 @@ impl List {
         (self.tally.log_unit(), self.tally.log_dropped())
     }
 
+    /// After a frame that was tallied, whether it is all but certain to have dropped the right path.
+    pub(super) fn is_lost(&self) -> bool {
+        self.tally.is_lost()
+    }
+
     pub(super) fn codeword(&self, rank: usize, codeword: &mut Bits) {
         let lane = self.ranking[rank] as u32 as usize;
         codeword.read_column(self.decisions.view(), self.row_len, lane);

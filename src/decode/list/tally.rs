@@ -13,6 +13,10 @@ use super::lanes::joined;
 use crate::decode::arithmetic::Theta;
 use crate::simd::Vector;
 
+/// A list is lost once it has dropped 2 to this power times the mass of its heaviest path. True LLRs
+/// would need less than half of that. The rest allows for beliefs that are too sure.
+const LOST: isize = 64;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
     /// How many more free bits the list can take without dropping a path.
@@ -38,6 +42,13 @@ impl Tally {
     /// log₂ of the mass that was dropped.
     pub(super) fn log_dropped(&self) -> f64 {
         self.dropped.max(f64::MIN_POSITIVE).log2() + self.dropped_unit as f64
+    }
+
+    /// Whether the right path is all but certain to be among those that were dropped.
+    #[inline(always)]
+    pub(super) fn is_lost(&self) -> bool {
+        let exponent = (self.dropped.to_bits() >> 52) as isize - 1023;
+        self.dropped > 0.0 && exponent + self.dropped_unit - self.unit > LOST
     }
 
     /// Notes that the weights are divided by the power of two in `heaviest`.

@@ -18,6 +18,9 @@ use crate::decode::arithmetic::Weights;
 use crate::decode::plan::{Feedback, Kind, Plan};
 use crate::simd::{Vector, compiled};
 
+/// The shortest node after which a list asks whether it is lost.
+const LEAST_BEFORE_GIVING_UP: usize = 128;
+
 /// What to do with a frame.
 #[derive(Clone, Copy, Default)]
 pub(in crate::decode) struct Job {
@@ -26,6 +29,8 @@ pub(in crate::decode) struct Job {
     pub(in crate::decode) is_flawless: bool,
     /// Whether to add up the paths that are dropped. Only on θ.
     pub(in crate::decode) is_tallied: bool,
+    /// Whether a tallied list stops once it has lost the right path. Its paths then mean nothing.
+    pub(in crate::decode) may_give_up: bool,
     /// The depth of the tail to start at, or 0 for the root, and of the one to pause before. The
     /// list must be full there, and have no tally or feedback.
     pub(in crate::decode) from: usize,
@@ -47,6 +52,7 @@ pub(super) struct Walk<'a, V: Vector, L: Lanes<V>, A> {
     /// Each path's register, in a code with feedback.
     pub(super) registers: L::Row,
     is_tallied: bool,
+    may_give_up: bool,
     pub(super) tally: Tally,
     arithmetic: PhantomData<A>,
 }
@@ -66,6 +72,7 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
             unused: row!(lanes, |v| last.less(places[v])),
             registers: row!(lanes, |_| V::zeroed()),
             is_tallied: job.is_tallied,
+            may_give_up: job.may_give_up,
             tally: Tally::new(job.list_size),
             arithmetic: PhantomData,
         }
@@ -79,6 +86,16 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
     #[inline(always)]
     pub(super) fn is_tallied(&self) -> bool {
         A::IS_EXACT && !L::IS_PLAIN && self.is_tallied
+    }
+
+    /// Whether the walk ends after a left child of `size`. The tally then stands still, so every node
+    /// above it ends too.
+    #[inline(always)]
+    pub(super) fn gives_up(&self, size: usize) -> bool {
+        self.is_tallied()
+            && self.may_give_up
+            && size >= LEAST_BEFORE_GIVING_UP
+            && self.tally.is_lost()
     }
 
     /// As [`Tally::pass_free`], if the frame is tallied.
@@ -199,6 +216,9 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         let beliefs = &beliefs[..2 * half / V::LANES * self.runs];
         let (child, below) = scratch.split_at_mut(self.len(half));
         let first = self.by_path(2 * node, half, child, below, left);
+        if self.gives_up(half) {
+            return first;
+        }
         let second = self.right_by_path(node, half, beliefs, (&first, left), scratch, right);
         if half < WORD {
             return self.join_in_word(half, &self.in_one_row(&first, left), &second, right);
@@ -235,6 +255,9 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         let (left, right) = decisions.split_at_mut(decisions.len() / 2);
         let (child, below) = scratch.split_at_mut(self.len(half));
         let first = self.by_lane(2 * node, half, child, below, left);
+        if self.gives_up(half) {
+            return first;
+        }
         let second = self.right_by_lane(node, half, beliefs, (&first, left), scratch, right);
         self.merge(left, right, &second);
         self.lanes.follow(&first, &second)

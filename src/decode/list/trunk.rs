@@ -60,7 +60,7 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
                 }
                 self.trunk(2 * node + 1, child, below, scratch, right);
                 left.copy_from_slice(right);
-            } else {
+            } else if !self.gives_up(child.len() * V::LANES) {
                 let outcomes = Outcomes::of::<A>(beliefs, &mut shared[..beliefs.len()]);
                 self.branch(2 * node + 1, outcomes, scratch, left, right);
             }
@@ -79,6 +79,9 @@ impl<V: Vector, L: Lanes<V>, A: Weights> Walk<'_, V, L, A> {
     ) {
         let (left, right) = decisions.split_at_mut(decisions.len() / 2);
         self.branch_left(node, beliefs, scratch, sibling, left);
+        if self.gives_up(beliefs.half()) {
+            return;
+        }
         let second = self.branch_right(node, beliefs, scratch, sibling, left, right);
         self.merge(left, right, &second);
         self.merge(sibling, decisions, &second);

@@ -7,7 +7,7 @@ use crate::decode::Arithmetic;
 use crate::decode::arithmetic::{MinSum, Steps, Theta};
 use crate::decode::integer_list::IntegerList;
 use crate::decode::ladder::{FIRST_LIST, Rung};
-use crate::decode::list::Job;
+use crate::decode::list::{Job, List};
 use crate::decode::sc::{self, Memory};
 use crate::decode::soft::{Bytes, Frame, Soft};
 use crate::simd::{FloatMode, Vector, compiled, vectorized};
@@ -22,6 +22,11 @@ impl Search {
             }
             _ => self.decode_floats::<V>(problem, rung),
         });
+        if self.has_given_up() {
+            // The guess of the attempt before stands.
+            self.used_list = false;
+            return rung;
+        }
         if !self.used_list {
             self.codeword.trim();
         }
@@ -66,7 +71,14 @@ impl Search {
         }
         match self.loader.arithmetic {
             _ if self.frame == Frame::HasNan => {}
-            _ if self.used_list => self.run_list::<V>(code, problem.free, rung),
+            _ if self.used_list => {
+                let may_give_up = self.ladder.gives_up(rung, soft.len(), self.loader.disclosed);
+                self.run_list::<V>(code, problem.free, rung, may_give_up);
+                if self.has_given_up() {
+                    self.memory.of::<V>(self.plan.len() / V::LANES).start::<Theta>();
+                    self.is_loaded = true;
+                }
+            }
             Arithmetic::Theta => {
                 self.keeps_beliefs |= rung.is_tallied;
                 self.run_sc::<V, Theta>();
@@ -79,10 +91,14 @@ impl Search {
     }
 
     #[inline(always)]
-    fn run_list<V: Vector>(&mut self, code: &Code, free: &Bits, Rung { size, is_tallied }: Rung) {
+    fn run_list<V: Vector>(&mut self, code: &Code, free: &Bits, rung: Rung, may_give_up: bool) {
+        let (size, is_tallied) = (rung.size, rung.is_tallied || may_give_up);
         let beliefs = self.memory.of::<V>(self.plan.len() / V::LANES).beliefs;
-        let is_flawless = size > 1 && signs_are_a_codeword(code, free, beliefs, &mut self.codeword);
-        self.job = Job { list_size: size, is_flawless, is_tallied, from: 0, to: None };
+        // The test would overwrite the guess, and SC has already tried the signs.
+        let is_flawless = size > 1
+            && !may_give_up
+            && signs_are_a_codeword(code, free, beliefs, &mut self.codeword);
+        self.job = Job { list_size: size, is_flawless, is_tallied, may_give_up, from: 0, to: None };
         self.walk_until_decided();
     }
 
@@ -99,7 +115,7 @@ impl Search {
                 Arithmetic::Theta => memory.start::<Theta>(),
                 Arithmetic::MinSum => memory.start::<MinSum>(),
             }
-            self.run_list::<V>(code, free, Rung { size: FIRST_LIST, is_tallied: false });
+            self.run_list::<V>(code, free, Rung { size: FIRST_LIST, is_tallied: false }, false);
         });
         if self.is_paused() {
             self.codeword.add_offset(offset);
@@ -155,6 +171,10 @@ impl Search {
                 }
             }
         })
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.job.may_give_up && self.list().is_some_and(List::is_lost)
     }
 
     /// Whether the list has paused, with its first path in `codeword`.

@@ -27,8 +27,9 @@ pub(in crate::decode) fn demand(code: &Code, plan: &Plan, room: &mut [f32]) -> f
     let rate_of = |quality: f32| -libm::expm1f(-quality);
     let mut works_at = |quality: f32| {
         let erasure = 1.0 - threshold(rate_of(quality)).0;
-        room.fill(1.0);
-        (0..sent).for_each(|index| room[wiring.position(index, len)] = erasure);
+        room[..len].fill(erasure);
+        room[len..].fill(1.0);
+        wiring.punctured().for_each(|position| room[position] = 1.0);
         wiring.shortened().for_each(|position| room[position] = 0.0);
         erased_bits(plan, 1, room) <= ERASURES
     };

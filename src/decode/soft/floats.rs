@@ -193,7 +193,8 @@ impl Loader {
     ) -> Frame {
         let with_known = |beliefs: u32| {
             let shortened = code.wiring().shortened().count();
-            Frame::with_known_values((beliefs as usize).saturating_sub(shortened), code)
+            let known = (beliefs as usize).saturating_sub(shortened) + self.disclosed;
+            Frame::with_known_values(known, code)
         };
         if least.is_nan() {
             Frame::HasNan

@@ -60,6 +60,8 @@ pub(super) struct Loader {
     pub(super) positive_is_one: bool,
     /// From [`demand`], for the positions that are free now.
     pub(super) demand: f32,
+    /// The free bits that have been disclosed, which the values need not tell.
+    pub(super) disclosed: usize,
     /// Set for a second look at a frame that has failed by a NaN.
     pub(super) nan_is_unknown: bool,
 }
