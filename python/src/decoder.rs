@@ -150,7 +150,7 @@ impl Decoder {
     fn decode_list(&mut self, py: Python, soft: In<f32>) -> Outcome<usize> {
         let (soft, decoder) = (soft.as_slice()?, &mut self.decoder);
         let mut message = vec![0; decoder.code().k()];
-        Ok(py.detach(|| decoder.decode(soft, &mut message).map(|_| decoder.whole_list()))?)
+        Ok(py.detach(|| decoder.decode(soft, &mut message).map(|_| decoder.path_count()))?)
     }
 
     /// Returns whether the path passes, and its probability.

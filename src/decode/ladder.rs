@@ -25,14 +25,14 @@ const LEAST_TO_GIVE_UP: usize = 2048;
 
 /// Magnitudes are those of noise within this many standard deviations.
 const NOISE_SHAPE: f64 = 3.5;
-/// One frame of noise in fifteen has a shape above this.
-const SIGNAL_SHAPE: f64 = 1.5;
+/// One frame of noise in six has a shape above this.
+const SIGNAL_SHAPE: f64 = 1.0;
 /// The evidence that a list of 8 finds in noise, to a few bits for any code.
 const NOISE_EVIDENCE: f64 = -8.5;
 /// What a bit of evidence is worth in standard deviations of the shape, and the sum of both that about
-/// one frame of noise in twenty reaches.
+/// one frame of noise in thirty reaches.
 const EVIDENCE_WEIGHT: f64 = 0.3;
-const RARE_IN_NOISE: f64 = 2.1;
+const RARE_IN_NOISE: f64 = 2.4;
 /// The default decoder takes the first paths of a list as they are. A later one may have at most this
 /// many rivals in noise. Together that gives noise fewer chances than a list of 8 does.
 const TRUSTED_RANKS: usize = 2;

@@ -24,7 +24,7 @@ impl Decoder {
     /// It is 0 after a NaN, a batch or erasures, and for a 5G code of two segments. A decoder that
     /// was made adaptive has the list with which it stopped. The default one runs its list of 8 now,
     /// if SC was enough for the frame.
-    pub fn whole_list(&mut self) -> usize {
+    pub fn path_count(&mut self) -> usize {
         let Self { code, search, coset, decoded, .. } = self;
         if let Decoded::Nothing | Decoded::Segment = decoded {
             return 0;
@@ -33,14 +33,9 @@ impl Decoder {
         search.paths()
     }
 
-    /// The size of the list with which the last frame or source ended.
-    pub fn path_count(&self) -> usize {
-        if let Decoded::Nothing | Decoded::Segment = self.decoded { 0 } else { self.search.paths() }
-    }
-
-    /// The same.
+    /// The number of paths with which the last frame or source ended, as a measure of the work that it took.
     pub fn last_list_size(&self) -> usize {
-        self.path_count()
+        if let Decoded::Nothing | Decoded::Segment = self.decoded { 0 } else { self.search.paths() }
     }
 
     /// A surviving path, where `rank` 0 is the likeliest.
@@ -59,7 +54,7 @@ impl Decoder {
     ///
     /// Unless `rank` is below [`path_count`](Self::path_count).
     pub fn path(&mut self, rank: usize) -> Result<Path<'_>> {
-        match self.whole_list().checked_sub(1) {
+        match self.path_count().checked_sub(1) {
             Some(last) => crate::error::check_limit("rank", rank, last)?,
             None => {
                 return Err(Error::Unsupported("no list: the last call decoded no single block"));

@@ -90,7 +90,7 @@ pub unsafe extern "C" fn polarfec_decoder_path_count(decoder: *const polarfec_de
     let mut count = 0;
     // SAFETY: by the contract one thread uses a decoder at a time, and no handle is constant memory.
     guard(|| unsafe {
-        count = exclusive("decoder", decoder.cast_mut())?.0.whole_list();
+        count = exclusive("decoder", decoder.cast_mut())?.0.path_count();
         Ok(POLARFEC_OK)
     });
     count

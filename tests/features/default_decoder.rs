@@ -86,7 +86,7 @@ fn its_paths_are_those_of_a_list() {
             (0..8).map(read).collect::<Vec<_>>()
         });
         assert!(lists[0] == lists[2] && lists[1] == lists[2]);
-        assert!(decoders.iter_mut().all(|decoder| decoder.whole_list() == 8));
+        assert!(decoders.iter_mut().all(|decoder| decoder.path_count() == 8));
     }
 }
 

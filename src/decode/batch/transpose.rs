@@ -1,35 +1,41 @@
 //! Moving frames into the lanes, and gathering their decisions.
 
 use crate::bits::exchange_in_lanes;
-use crate::simd::Vector;
+use crate::simd::{LINE_BYTES, Vector, array};
 
 /// From a frame of bytes for each byte of a vector. Frame `f` gets byte `f / LANES` of lane `f % LANES`:
 /// the four frames of each lane are woven together, and then turned as lanes.
 #[inline(always)]
 pub(super) fn bytes<V: Vector>(frames: &[&[i8]], positions: &mut [V]) {
     let frames = &frames[..size_of::<V>()];
+    // A line at a time, which needs one test of each frame's length for all its vectors.
     let mut woven = [[V::zeroed(); 4]; 16];
-    for (column, positions) in positions.chunks_exact_mut(size_of::<V>()).enumerate() {
-        for (lane, woven) in woven[..V::LANES].iter_mut().enumerate() {
-            let at = column * size_of::<V>()..(column + 1) * size_of::<V>();
-            let (a, b) = (&frames[lane][at.clone()], &frames[V::LANES + lane][at.clone()]);
-            let (c, d) =
-                (&frames[2 * V::LANES + lane][at.clone()], &frames[3 * V::LANES + lane][at]);
-            let (a, b, c, d) = (V::load(a), V::load(b), V::load(c), V::load(d));
-            let (ac, bd) = (a.weave_low_i8(c), b.weave_low_i8(d));
-            let (eg, fh) = (a.weave_high_i8(c), b.weave_high_i8(d));
-            *woven = [
-                ac.weave_low_i8(bd),
-                ac.weave_high_i8(bd),
-                eg.weave_low_i8(fh),
-                eg.weave_high_i8(fh),
-            ];
+    for (line, positions) in positions.chunks_exact_mut(LINE_BYTES).enumerate() {
+        let of = |frame: usize| &frames[frame].as_chunks::<LINE_BYTES>().0[line];
+        for lane in 0..V::LANES {
+            let four =
+                [of(lane), of(V::LANES + lane), of(2 * V::LANES + lane), of(3 * V::LANES + lane)];
+            for part in 0..LINE_BYTES / size_of::<V>() {
+                let [a, b, c, d] = array!([V; 4], |i| V::load(&four[i][part * size_of::<V>()..]));
+                let (ac, bd) = (a.weave_low_i8(c), b.weave_low_i8(d));
+                let (eg, fh) = (a.weave_high_i8(c), b.weave_high_i8(d));
+                woven[part * V::LANES + lane] = [
+                    ac.weave_low_i8(bd),
+                    ac.weave_high_i8(bd),
+                    eg.weave_low_i8(fh),
+                    eg.weave_high_i8(fh),
+                ];
+            }
         }
-        for quarter in 0..4 {
-            let mut turned = [V::zeroed(); 16];
-            V::transpose(|lane| &woven[lane][quarter..], &mut turned[..V::LANES]);
-            for (index, &vector) in turned[..V::LANES].iter().enumerate() {
-                positions[index / 4 * 16 + 4 * quarter + index % 4] = vector;
+        for (woven, positions) in
+            woven.chunks_exact(V::LANES).zip(positions.chunks_exact_mut(size_of::<V>()))
+        {
+            for quarter in 0..4 {
+                let mut turned = [V::zeroed(); 16];
+                V::transpose(|lane| &woven[lane][quarter..], &mut turned[..V::LANES]);
+                for (index, &vector) in turned[..V::LANES].iter().enumerate() {
+                    positions[index / 4 * 16 + 4 * quarter + index % 4] = vector;
+                }
             }
         }
     }

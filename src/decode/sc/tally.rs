@@ -73,32 +73,25 @@ fn quotients<V: Vector>([a, b]: [V; 2], [c, d]: [V; 2]) -> [V; 2] {
 fn step<V: Vector>([a, b, c, d]: [V; 4]) -> [V; 4] {
     let (one, longest, ac, bd) = (V::float(1.0), V::float(LONGEST_ODDS), a * c, b * d);
     let [first, second] = quotients([a + c, b + d], [one + ac, one + bd]);
-    [first.min(longest), second.min(longest), ac.min(longest), bd.min(longest)]
+    [first, second, ac.min(longest), bd.min(longest)]
 }
 
-/// Splits the root until its nodes have `len` vectors, two levels at a time where it can.
+/// Splits the root until its nodes have `len` vectors.
 #[inline(always)]
 fn descend<V: Vector>(odds: &mut [V], len: usize) {
     compiled!(V, move {
         let mut size = odds.len();
-        if (size / len).ilog2() % 2 == 1 {
-            let (left, right) = odds.split_at_mut(size / 2);
-            for (a, b) in left.iter_mut().zip(right) {
-                let product = *a * *b;
-                (*a, *b) = ((*a + *b) / (V::float(1.0) + product), product.min(V::float(LONGEST_ODDS)));
-            }
-            size /= 2;
-        }
         while size > len {
             for node in odds.chunks_exact_mut(size) {
                 let (left, right) = node.split_at_mut(size / 2);
-                let ((a, b), (c, d)) = (left.split_at_mut(size / 4), right.split_at_mut(size / 4));
-                for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
-                    let [e, f, g, h] = step([*a, *b, *c, *d]);
-                    [*a, *c, *b, *d] = step([e, g, f, h]);
+                if let ([a], [b]) = (&mut *left, &mut *right) {
+                    [*a, _, *b, _] = step([*a, *a, *b, *b]);
+                }
+                for ([a, b], [c, d]) in left.as_chunks_mut().0.iter_mut().zip(right.as_chunks_mut().0) {
+                    [*a, *b, *c, *d] = step([*a, *b, *c, *d]);
                 }
             }
-            size /= 4;
+            size /= 2;
         }
     })
 }

@@ -211,7 +211,18 @@ fn signs_are_a_codeword<V: Vector>(
     room.transform::<V>();
     // Punctured bits have no signs, but reach only the frozen positions of u with the same indices.
     let (block, wiring) = (code.block(), code.wiring());
-    wiring.punctured().for_each(|position| room.set(position, false));
+    if wiring.start() == 0 && wiring.punctured().next().is_some() {
+        // Most frames break more frozen bits than there are such positions.
+        let broken =
+            room.words().iter().zip(free.words()).map(|(u, free)| (u & !free).count_ones());
+        if broken.sum::<u32>() as usize
+            > wiring.punctured().count() + block.precoder.parity_bits().len()
+        {
+            return false;
+        }
+        wiring.punctured().for_each(|position| room.set(position, false));
+    }
+    room.fill(0..wiring.start(), false);
     block.precoder.undo(room);
     if block.precoder.is_convolution() {
         wiring.shortened().for_each(|position| room.set(position, false));

@@ -121,7 +121,12 @@ impl Search {
 
     fn find_demand(&mut self, code: &Code) {
         let _mode = FloatMode::standard();
-        self.loader.demand = demand(code, &self.plan, &mut self.memory.room()[..self.plan.len()]);
+        self.loader.demand = demand(
+            code,
+            &self.plan,
+            self.ladder.list_size,
+            &mut self.memory.room()[..self.plan.len()],
+        );
     }
 
     /// Whether the first attempt at a frame of `code` is plain SC.

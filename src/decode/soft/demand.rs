@@ -9,15 +9,22 @@ use crate::Code;
 use crate::code::Wiring;
 use crate::decode::plan::{Kind, Plan};
 
-/// A channel is good enough if SC expects no more erased bits than this.
+/// A channel is good enough if SC expects no more erased bits than this. A list carries that many more
+/// each time that it doubles.
 const ERASURES: f32 = 0.3;
+const PER_DOUBLING: f32 = 0.6;
 /// The rate serves unless the code needs a channel 1.5 dB better than one of that rate does.
 const SLACK: f32 = 1.41;
 /// The −ln(1 − rate) of the best channel that is considered. That measure goes with the SNR.
 const BEST: f32 = 6.0;
 
 /// The number of free bits of a good code that needs the same channel. `room` has the plan's length.
-pub(in crate::decode) fn demand(code: &Code, plan: &Plan, room: &mut [f32]) -> f32 {
+pub(in crate::decode) fn demand(
+    code: &Code,
+    plan: &Plan,
+    list_size: usize,
+    room: &mut [f32],
+) -> f32 {
     let (len, wiring, free) = (code.block().len(), code.wiring(), plan.free_count() as f32);
     // The standard's codes are good ones, and are built for each grant.
     if let Wiring::RateMatched { .. } = wiring {
@@ -31,7 +38,7 @@ pub(in crate::decode) fn demand(code: &Code, plan: &Plan, room: &mut [f32]) -> f
         room[len..].fill(1.0);
         wiring.punctured().for_each(|position| room[position] = 1.0);
         wiring.shortened().for_each(|position| room[position] = 0.0);
-        erased_bits(plan, 1, room) <= ERASURES
+        erased_bits(plan, 1, room) <= ERASURES + PER_DOUBLING * list_size.ilog2() as f32
     };
     let (mut bad, mut good) = (-SLACK * libm::log1pf(-(free / sent as f32).min(1.0)), BEST);
     if bad >= good || works_at(bad) {

@@ -42,10 +42,15 @@ const LARGEST_LLR: f32 = 2e4;
 
 /// Below this slope the strong values are saturated, and the rest have not begun to count.
 const STALLED_SLOPE: f32 = 0.5;
-/// Near a mean of 1, a faded frame's few weakest values would decide its scale, and often drive it so high
-/// that wrong values saturate. So from this target up, the mean |LLR| ends at that.
+/// Near a mean of 1, a frame's few weakest values would decide its scale, and often drive it so high that
+/// wrong values saturate. So from this target up the mean |LLR| has a limit: from the first of these
+/// in white noise, to the second in deep fading, which is known by its peaks.
 const HIGH_TARGET: f32 = 0.9;
-const LARGEST_MEAN: f32 = 80.0;
+const LARGEST_MEANS: (f32, f32) = (18.0, 80.0);
+/// Values this many times the mean, beside others that are nearly all alike, are impulses on a clean
+/// signal. That then gets at least this |LLR|, since θ is no surer of an impulse than of a few such values.
+const IMPULSE: f32 = 5.0;
+const CLEAN_LLR: f32 = 4.5;
 /// A code loses some of what known bits tell, unless they are few or nearly all.
 const WASTED: f32 = 0.3;
 /// Values beside known bits count at least as much as at this rate, even if those would be enough.
@@ -105,7 +110,13 @@ pub(super) fn find<V: Vector>(
     if survey.distance_from_one() > 70 * OCTAVE {
         return Err(Extreme { is_tiny: survey.typical < ONE });
     }
-    let mut least = f32::MIN_POSITIVE;
+    let (mean, mut least) = (survey.sum / survey.count as f32, f32::MIN_POSITIVE);
+    if precisely && f32::from_bits(survey.peak) > IMPULSE * mean {
+        let bulk = Survey::between::<V>(values, (0.5 * mean).to_bits(), (1.5 * mean).to_bits());
+        if 5 * bulk.count > 4 * survey.count {
+            least = CLEAN_LLR * bulk.count as f32 / bulk.sum;
+        }
+    }
     loop {
         let rate = survey.rate(needs);
         let (mut scale, target) = (by_magnitude(rate, survey.count, survey.sum), threshold(rate).0);
@@ -219,6 +230,13 @@ impl Survey {
         left.max(LEAST_RATE.min(bits / (known + count)))
     }
 
+    #[inline(always)]
+    fn largest_scale(&self) -> f32 {
+        let mean = self.sum / self.count as f32;
+        let crest = f32::from_bits(self.peak) / mean;
+        (2.5 * crest * crest).clamp(LARGEST_MEANS.0, LARGEST_MEANS.1) / mean
+    }
+
     /// Moves `scale` to where the mean square is `target`, and says whether it has stalled short of that.
     /// The log-odds of the mean are nearly linear in the log of the scale.
     #[inline(always)]
@@ -241,8 +259,8 @@ impl Survey {
             }
             let step = (miss / slope.max(STALLED_SLOPE)).clamp(-1.2, 1.2);
             *scale *= (2.0 + step) / (2.0 - step);
-            if target > HIGH_TARGET && *scale * self.sum > LARGEST_MEAN * self.count as f32 {
-                *scale = LARGEST_MEAN * self.count as f32 / self.sum;
+            if target > HIGH_TARGET && *scale > self.largest_scale() {
+                *scale = self.largest_scale();
                 return true;
             }
             if step.abs() < 0.1 {
