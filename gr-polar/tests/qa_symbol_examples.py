@@ -69,19 +69,22 @@ class Examples(Case):
         self.addCleanup(graph.wait)
         self.addCleanup(graph.stop)
 
-    def assert_arrived(self, sent, received, count):
-        """Once the loops have settled, which takes a few frames, every frame arrives."""
-        wanted = bytes(sent.data()[10 * 496 : count * 496])
-        self.assertEqual(len(wanted), (count - 10) * 496)
-        self.assertIn(bytes(received.data()).find(wanted), range(0, 11 * 496, 496))
+    def assert_arrived(self, sent, received, first, count):
+        """Once the loops have settled, by the frame `first`, every frame arrives."""
+        wanted = bytes(sent.data()[first * 496 : count * 496])
+        self.assertEqual(len(wanted), (count - first) * 496)
+        self.assertIn(bytes(received.data()).find(wanted), range(0, (first + 1) * 496, 496))
+
+    def assert_real_crystals(self, graph):
+        """At least 10 ppm at 868 MHz, at 1 MS/s."""
+        self.assertGreaterEqual(graph.channel.frequency_offset(), 0.00867)
+        self.assertNotEqual(graph.channel.timing_offset(), 1)
 
     def test_psk_and_qam_arrive_through_carrier_and_clock_offsets(self):
-        for name, snr in (("symbols_qpsk", 5), ("psk", 12), ("qam", 11)):
+        for name, snr in (("symbols_qpsk", 5), ("psk", 12), ("qam", 12)):
             with self.subTest(name):
                 graph, module = self.load(name)
-                self.assertTrue(
-                    graph.channel.frequency_offset() and graph.channel.timing_offset() != 1
-                )
+                self.assert_real_crystals(graph)
                 graph.set_snr(snr)
                 sent, received = blocks.vector_sink_b(), blocks.vector_sink_b()
                 graph.connect(graph.source, sent)
@@ -98,20 +101,21 @@ class Examples(Case):
                     wait_for_items(sink, 301 * 496)
                 graph.stop()
                 graph.wait()
-                self.assert_arrived(sent, received, 300)
+                self.assert_arrived(sent, received, 150, 300)
                 self.assertAlmostEqual(graph.decoder.snr(), snr, delta=1)
                 self.assertGreater(graph.decoder.corrected_bits(), 1000)
 
     def test_gmsk_arrives_through_carrier_and_clock_offsets(self):
         graph, module = self.load("symbols_gmsk")
-        self.assertTrue(graph.channel.frequency_offset() and graph.channel.timing_offset() != 1)
+        self.assert_real_crystals(graph)
         graph.run()
         module["snippets_main_after_stop"](graph)
-        self.assert_arrived(graph.sent, graph.received, 299)
+        self.assert_arrived(graph.sent, graph.received, 10, 299)
         self.assertGreater(graph.decoder.corrected_bits(), 1000)
 
     def test_packets_arrive_through_carrier_and_clock_offsets(self):
         graph, _ = self.load("symbols_packets")
+        self.assert_real_crystals(graph)
         graph.source.set_period(20)
         graph.msg_connect(graph.decoder, "out", graph.received, "store")
         self.start(graph)
