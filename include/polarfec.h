@@ -382,6 +382,28 @@ typedef struct polarfec_burst_counts {
   double frequency_offset;
 } polarfec_burst_counts;
 
+// A hump in the spectrum. Frequencies are shares of the sample rate.
+typedef struct polarfec_signal {
+  // Its middle.
+  double centre;
+  // At half its height.
+  double width;
+  // Its height.
+  double over_noise_db;
+  // If it is a single carrier, and else 0.
+  double symbol_rate;
+} polarfec_signal;
+
+// What polarfec_survey_samples has found.
+typedef struct polarfec_survey {
+  // The strongest first. Tones do not count.
+  struct polarfec_signal signals[3];
+  // How many of those there are.
+  size_t signal_count;
+  // If there is OFDM with the prefix of LTE and 5G: the samples in a symbol without it. Else 0.
+  size_t ofdm_length;
+} polarfec_survey;
+
 // Describes how codewords become symbols. Start from all zeros, which is whitened and interleaved
 // QPSK. A symbol is two floats, I and then Q, and buffers of symbols count their length in floats.
 typedef struct polarfec_symbol_options {
@@ -873,6 +895,14 @@ polarfec_status polarfec_burst_receiver_symbols(struct polarfec_burst_receiver *
 
 // Frees a receiver.
 void polarfec_burst_receiver_free(struct polarfec_burst_receiver *receiver);
+
+// Says what is in samples in which a receiver has found nothing. They are 1 to 256 stretches of a
+// stream, which need not follow each other. Each has `stretch_len` samples: at best and at most
+// 16384.
+polarfec_status polarfec_survey_samples(const float *samples,
+                                        size_t samples_len,
+                                        size_t stretch_len,
+                                        struct polarfec_survey *out);
 
 // Compresses n source bits to a syndrome of n - k bits: the frozen part of u, then the CRC of the
 // source. The code's frozen values, and whether it is systematic, play no part.

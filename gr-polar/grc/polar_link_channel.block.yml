@@ -55,7 +55,7 @@ templates:
     - set_snr(${snr})
 
 documentation: |-
-    GNU Radio's Channel Model, set in the units of a Link Modulator's signal.
+    GNU Radio's Channel Model, set in the units of bursts at 4 samples a symbol.
 
     Carrier Offset: a share of the symbol rate. Gain: scales signal and noise alike.
 

@@ -1,6 +1,6 @@
 id: polar_link_demodulator
 label: Link Demodulator
-category: '[Polar]/Link'
+category: '[Polar]/Link/Own Code'
 flags: [python]
 
 parameters:

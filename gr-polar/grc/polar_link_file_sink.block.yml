@@ -1,6 +1,6 @@
 id: polar_link_file_sink
 label: Link File Sink
-category: '[Polar]/Link'
+category: '[Polar]/Link/Own Code'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: polar_link_file_source
 label: Link File Source
-category: '[Polar]/Link'
+category: '[Polar]/Link/Own Code'
 flags: [python]
 
 parameters:
@@ -36,6 +36,6 @@ documentation: |-
 
     Passes: how often to send the file, or 0 for ever. A receiver fills its gaps from later passes.
 
-    Extra Packets: sent again at the end, to push the last one out of the buffers. A radio may need 128.
+    Extra Packets: sent again at the end, to push the last one out of the buffers.
 
 file_format: 1

@@ -1,6 +1,6 @@
 id: polar_link_modulator
 label: Link Modulator
-category: '[Polar]/Link'
+category: '[Polar]/Link/Own Code'
 flags: [python]
 
 parameters:

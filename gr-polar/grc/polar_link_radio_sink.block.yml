@@ -35,8 +35,8 @@ asserts:
 - ${ sample_rate > 0 }
 
 templates:
-    imports: from gnuradio.polar import link
-    make: link.RadioSink(${device}, ${frequency}, ${sample_rate}, ${gain}, transmit=${transmit})
+    imports: from gnuradio.polar import air
+    make: air.TransmitFrontEnd(air.RadioSink(${device}, ${frequency}, ${sample_rate}, ${gain}, transmit=${transmit}), ${sample_rate})
 
 documentation: |-
     Transmits through gr-soapy. It needs a SoapySDR device string, such as driver=hackrf, and a frequency on which you may transmit.
@@ -44,5 +44,7 @@ documentation: |-
     Transmit: unless this is set, the flowgraph refuses to start and the radio is not opened.
 
     Gain: None for the radio's lowest.
+
+    It resamples if the radio takes another rate.
 
 file_format: 1

@@ -29,14 +29,14 @@ asserts:
 - ${ sample_rate > 0 }
 
 templates:
-    imports: from gnuradio.polar import link
-    make: link.RadioSource(${device}, ${frequency}, ${sample_rate}, ${gain})
+    imports: from gnuradio.polar import air
+    make: air.FrontEnd(air.RadioSource(${device}, ${frequency}, ${sample_rate}, ${gain}), ${sample_rate}, remove_tones=False)
 
 documentation: |-
     Receives through gr-soapy. It needs a SoapySDR device string, such as driver=rtlsdr, and a frequency.
 
-    Gain: None for the radio's automatic gain, if it has one.
+    Gain: None for the radio's automatic gain, or else the middle of its range.
 
-    The radio may take a slightly different rate, or the next higher that it has. The Front End resamples from that.
+    It resamples if the radio takes another rate.
 
 file_format: 1

@@ -24,6 +24,6 @@ templates:
     make: link.RecordingSink(${path}, ${sample_rate})
 
 documentation: |-
-    Writes cf32 samples. A name that ends in .sigmf-data or .sigmf-meta makes a SigMF recording, which also holds the sample rate.
+    Writes SigMF, stereo WAV, or raw cu8, cs8 or cs16 by its name, and else raw cf32. It replaces a file of that name.
 
 file_format: 1

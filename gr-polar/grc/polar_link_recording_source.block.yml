@@ -17,6 +17,6 @@ templates:
     make: link.RecordingSource(${path})
 
 documentation: |-
-    Plays a recording once, as it is: SigMF, stereo WAV, or raw cu8, cs8 or cs16 by its name, and else raw cf32. The Front End also resamples and tunes.
+    Plays a recording once, as it is: SigMF, WAV, .sdriq, .npy, or raw cu8, cs8 or cs16 by its name, and else raw cf32. The Front End also resamples and tunes.
 
 file_format: 1

@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings and radios as people have them, and what `polar_link receive` says of bad ones."""
 
-import hashlib
+import io
 import json
 import re
 import shutil
 import struct
 import unittest
 import wave
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,8 @@ from gnuradio.polar import air
 from link.harness import (
     MODULE,
     PAYLOAD,
+    RELEASE,
     LinkTest,
-    install_mock_radio,
     resampled,
     run_chain,
     save,
@@ -33,6 +34,16 @@ def wav(data, bits, kind=1, channels=2, rate=48000, before=b"", after=b"", size=
     head = b"WAVEfmt " + struct.pack("<I", len(fields)) + fields + before
     body = head + b"data" + struct.pack("<I", len(data) if size is None else size) + data + after
     return b"RIFF" + struct.pack("<I", len(body)) + body
+
+
+def sdriq(bits):
+    fields = struct.pack("<IQQII", 2_400_000, 5_800_000_000, 1_767_268_800, bits, 0)
+    return fields + struct.pack("<I", zlib.crc32(fields))
+
+
+def npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
 
 
 class Cleaner(LinkTest):
@@ -106,6 +117,37 @@ class Files(LinkTest):
             self.assertEqual(self.play("a.wav", data).sample_rate, 48000)
         self.assertEqual(self.play("a.iq", wav(short, 16, before=centre)).frequency, 433.92e6)
 
+    def test_the_centre_in_the_name_of_a_wav_file(self):
+        for name, centre in {
+            "baseband_433920000Hz_12-00-00_01-01-2026.wav": 433.92e6,
+            "SDRSharp_20260101_120000Z_433920000Hz_IQ.wav": 433.92e6,
+            "HDSDR_20260101_120000Z_7100kHz_RF.wav": 7.1e6,
+            "test_48kHz.wav": None,
+        }.items():
+            source = self.play(name, wav(bytes.fromhex(2 * "00800040"), 16))
+            self.assertEqual(source.frequency, centre, name)
+
+    def test_sdrangel(self):
+        for bits, data in {16: "0080 0040", 24: "000080ff 00004000"}.items():
+            source = self.play("a.sdriq", sdriq(bits) + bytes.fromhex(2 * data))
+            self.assertEqual((source.sample_rate, source.frequency), (2.4e6, 5.8e9))
+        for mark in ({"core:recorder": "SDRangel"}, {"sdrangel:rx_bits": 24}):
+            metadata = {"global": {"core:datatype": "ci32_le"} | mark}
+            Path("a.sigmf-meta").write_text(json.dumps(metadata))
+            self.play("a.sigmf-data", bytes.fromhex(2 * data))
+
+    def test_numpy(self):
+        samples = np.full(2, -1 + 0.5j)
+        pairs = np.array([[-128, 64]] * 2, np.int8)
+        for array in (samples, samples.astype("<c8"), samples.astype(">c16")[None], pairs):
+            self.play("a.npy", npy(array))
+        self.play("a.cf64", samples.tobytes())
+
+    def test_one_channel_is_audio(self):
+        Path("a.wav").write_bytes(wav(bytes.fromhex("0080 0040"), 16, channels=1))
+        run_chain(source := air.RecordingSource("a.wav"), sink := blocks.vector_sink_c())
+        self.assertEqual((source.real, sink.data()), (True, [-1, 0.5]))
+
     def test_the_rate_and_the_frequency_in_sigmf(self):
         two = [{"core:frequency": 1 + start, "core:sample_start": start} for start in (0, 1)]
         for fields, captures, expected in (
@@ -127,6 +169,14 @@ class Files(LinkTest):
             ("a.wav", wav(bytes(64), 16, channels=3), "", "or two for I and Q"),
             ("a.wav", wav(bytes(64), 4, kind=17), "", "format 17"),
             ("a.wav", wav(bytes(64), 16)[:30], "", "cut short"),
+            ("a.m4a", b"\0\0\0\x18ftypM4A " + bytes(64), "", "convert it to WAV"),
+            ("a.mat", b"MATLAB 5.0 MAT-file" + bytes(128), "", "fwrite"),
+            ("a.mat", b"# Created by Octave", "", "lacks the header"),
+            ("a.npz", b"PK\3\4" + bytes(64), "", "unpack it"),
+            ("a.npy", npy(np.zeros(8)), "", "float64 of shape (8,)"),
+            ("a.npy", npy(np.zeros((4, 4), complex)), "", "one row"),
+            ("a.npy", npy(np.zeros(8))[:30], "", "damaged"),
+            ("a.sdriq", b"x" + sdriq(16)[1:] + bytes(64), "", "lacks the header"),
             ("a.wav", wav(b"", 16), "", "no samples"),
             ("a.sigmf-meta", f'{head}"2,4 MHz"}}}}'.encode(), "", "'2,4 MHz'"),
             ("a.sigmf-meta", f"{head}NaN}}}}".encode(), "", "nan"),
@@ -134,8 +184,8 @@ class Files(LinkTest):
             ("a.sigmf-meta", f'{head}1}}, "captures": [{head[11:]}2}}]}}'.encode(), "", "changes"),
             ("a.cu8", bytes(64), "--recording-rate 250e3", "cannot hold the signal"),
             ("a.cu8", bytes(64), "--recording-rate 1e12", "10000 times down"),
-            ("a.cu8", bytes(64), "--offset 1.1e6", "outside the band"),
-            ("a.cu8", bytes(64), "--offset nan", "outside the band"),
+            ("a.cu8", bytes(64), "--offset 1.1e6 --sample-rate 2e6", "cannot hold the signal"),
+            ("a.cu8", bytes(64), "--offset nan", "cannot hold the signal"),
         ):
             Path(name).write_bytes(data)
             self.assertIn(cause, self.link(f"receive received --recording {name} {options}", 2))
@@ -149,9 +199,8 @@ class Transmission(LinkTest):
     def setUp(self):
         super().setUp()
         self.make_file(self.packets * PAYLOAD)
-        self.link("send sent --recording clean")
-        self.clean = np.fromfile("clean", np.complex64)
-        self.clean = self.clean[: len(self.clean) // 1000 * 1000]
+        clean = self.sent_samples()
+        self.clean = np.pad(clean, (0, -len(clean) % 1000))
 
     def heard(self, rate=2e6, offset=0.0, snr=8):
         samples = shifted(resampled(self.clean, rate / 2e6), offset / rate)
@@ -221,22 +270,39 @@ class OrdinaryRecordings(Transmission):
         save("air.cu8", heard.conj() + 2, "u1")
         self.assertRegex(self.receive("air.cu8 --recording-rate 4e6"), r"at -(69|70)\d")
 
-    def test_the_waveform_is_still_that_of_the_first_release(self):
-        """The digest is of the signs at the symbols' instants in that release's recording."""
-        Path("sent").write_bytes(bytes(range(256)) * 4)
-        self.link("send sent --recording air")
-        signs = np.fromfile("air", np.complex64)[22::4][: 3 * 4224].copy().view(np.float32) > 0
-        self.assertEqual(hashlib.sha256(signs).hexdigest()[:16], "87e450cc83ba0576")
-        self.receive("air")
-
     def test_a_recording_that_the_first_release_made(self):
         """By `polar_link send -n 512 -k 320 --sample-rate 1e6`, which wrote cf32 under any name."""
         Path("sent").write_text("Sent by polarfec 0.1.0.\n")
-        shutil.copytree(MODULE / "tests/link/release", ".", dirs_exist_ok=True)
+        shutil.copytree(MODULE / RELEASE, ".", dirs_exist_ok=True)
         self.receive("note.sigmf-meta -n 512 -k 320")
-        for name in ("air", "air.cs8", "air.wav"):
+        for name in ("air", "air.cs8", "air.wav", "air.npy"):
             shutil.copy("note.sigmf-data", name)
             self.receive(f"{name} -n 512 -k 320")
+        self.shell("cat air | polar_link receive received --recording /dev/stdin -n 512 -k 320")
+        self.assert_delivered()
+        self.assertIn(
+            "other -n or -k", self.link("receive received --recording air -n 512 -k 300", 1)
+        )
+
+    def test_gqrx_says_the_rate_and_the_centre_in_the_name(self):
+        save(name := "gqrx_20260101_120000_433920000_1800000_fc.raw", self.heard(1.8e6, 400e3))
+        self.receive(f"{name} --frequency 434.32e6")
+
+    def test_each_capture_is_tuned_by_its_own_frequency(self):
+        first, second = self.heard(4e6, 1e6), self.heard(4e6, -1e6)
+        half = len(self.sent_samples())  # at twice the rate
+        save("air.sigmf-data", np.concatenate([first[:half], second[half:]]))
+        captures = [
+            {"core:sample_start": start, "core:frequency": frequency}
+            for start, frequency in ((0, 433e6), (99, 433e6), (half, 435e6))
+        ]
+        fields = {"core:datatype": "cf32_le", "core:sample_rate": 4e6}
+        Path("air.sigmf-meta").write_text(json.dumps({"global": fields, "captures": captures}))
+        parts = air.RecordingSource("air.sigmf-meta").captures()
+        self.assertEqual(
+            [(p.first_sample, p.frequency) for p in parts], [(0, 433e6), (half, 435e6)]
+        )
+        self.receive("air.sigmf-meta --frequency 434e6")
 
 
 class Diagnosis(Transmission):
@@ -246,7 +312,7 @@ class Diagnosis(Transmission):
         return report
 
     def test_a_wrong_format(self):
-        types = {"cu8": "u1", "cs8": "i1", "cs16": "<i2", "cf32": "<f4"}
+        types = {"cu8": "u1", "cs8": "i1", "cs16": "<i2", "cf32": "<f4", "cf64": "<f8"}
         for true, stored in types.items():
             save("air", self.noise(40_000), stored)
             for taken in types:
@@ -277,28 +343,16 @@ class Diagnosis(Transmission):
             self.assertRegex(self.said(f"air --format {name}"), expected)
 
     def test_its_advice_works(self):
-        for rate, offset, options in ((2.4e6, 0, ""), (2.048e6, 4e5, ""), (2e6, 3e5, "--offset 0")):
+        for rate, offset, options in (
+            (2.4e6, 0, ""),
+            (2.048e6, 4e5, ""),
+            (4e6, 1e6, "--offset 0 --recording-rate 4e6"),
+        ):
             save("air", self.heard(rate, offset))
             report = self.said(f"air {options}")
             self.assertRegex(report, r"a signal [45]\d\d.* kHz wide")
             for advice in re.search("try (.*)", report)[1].split(" or ")[-1:]:
-                self.receive(f"air {advice}")
-
-    def test_another_code(self):
-        save("air", self.heard())
-        self.assertIn("other -n or -k", self.said("air -k 4000"))
-
-
-class Radios(Transmission):
-    setUpClass = install_mock_radio
-
-    def test_the_rate_that_the_radio_really_took(self):
-        for device, rate in {"step=1.2e6": 2.4e6, "rates=2.5e6:2.5e6": 2.5e6}.items():
-            save("air", self.heard(rate, 300e3) + 0.5)
-            radio = f"--device driver=polarmock,path=air,{device} --frequency 1e8"
-            self.link(f"receive received {radio} --offset 300e3 --seconds 60")
-            self.assert_delivered()
-        self.assertIn("try --offset 30", self.link(f"receive received {radio} --seconds 2", 1))
+                self.receive(f"air {options} {advice}")
 
 
 if __name__ == "__main__":

@@ -1,23 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link's recordings, radios, refusals and flowgraphs."""
+"""The link's recordings, pipes, refusals and flowgraphs."""
 
 import importlib
 import json
 import os
-import subprocess
 import sys
-import tempfile
 import time
 import unittest
-from functools import cache
+import wave
 from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks
 from gnuradio.polar import link
-from link.harness import MODULE, PAYLOAD, LinkTest, install_mock_radio, run_chain
-
-RADIO = "--device driver=polarmock,path=air"
+from link.harness import MODULE, PAYLOAD, RELEASE, LinkTest, run_chain, run_example, scripts
 
 
 class Recordings(LinkTest):
@@ -89,6 +85,120 @@ class Recordings(LinkTest):
             self.assertIn(cause, self.link("receive received --recording air.sigmf-data", 2))
 
 
+class Sending(LinkTest):
+    def setUp(self):
+        super().setUp()
+        self.data = self.make_file(2 * PAYLOAD)
+
+    def test_the_name_gives_the_type(self):
+        self.link("send sent --recording air.cf32")
+        floats = np.fromfile("air.cf32", "<f4")
+        for name, stored, zero, scale in (
+            ("cu8", "u1", 128, 2**7),
+            ("cs8", "i1", 0, 2**7),
+            ("cs16", "<i2", 0, 2**15),
+            ("wav", "<i2", 0, 2**15),
+        ):
+            self.link(f"send sent --recording air.{name}")
+            data = Path(f"air.{name}").read_bytes()
+            if name == "wav":
+                with wave.open("air.wav") as file:
+                    self.assertEqual(file.getparams()[:4], (2, 2, 2_000_000, len(floats) // 2))
+                    data = file.readframes(len(floats))
+            values = (np.frombuffer(data, stored).astype(float) - zero) / scale
+            np.testing.assert_allclose(values, floats, atol=1 / scale)
+            self.link(f"receive received --recording air.{name}")
+            self.assert_delivered()
+
+    def test_sigmf_of_bytes_with_its_frequency(self):
+        self.link("send sent --recording air.sigmf-meta --format cs8 --frequency 868e6")
+        metadata = json.loads(Path("air.sigmf-meta").read_text())
+        self.assertEqual(metadata["global"]["core:datatype"], "ci8")
+        self.assertEqual(metadata["captures"][0]["core:frequency"], 868e6)
+        self.link("receive received --recording air.sigmf-data")
+        self.assert_delivered()
+
+    def test_the_recordings_rate_is_free_and_the_signal_is_where_it_should_be(self):
+        for rate, offset in ((1e6, -250e3), (44100, 3e3), (25e3, 0)):
+            options = (
+                f"--recording air --symbol-rate 10e3 --recording-rate {rate} --offset {offset}"
+            )
+            self.link(f"send sent {options} --overwrite")
+            samples = np.fromfile("air", np.complex64)
+            power = abs(np.fft.fft(samples)) ** 2
+            distance = abs(np.fft.fftfreq(len(samples), 1 / rate) - offset)
+            self.assertGreater(power[distance < 7e3].sum() / power.sum(), 0.998)
+            self.assertLess(power[distance > 20e3].sum() / power.sum(), 1e-5)
+            self.assertLess(abs(samples.view(np.float32)).max(), 1)
+            self.link(f"receive received {options}")
+            self.assert_delivered()
+
+    def test_a_raw_file_is_read_with_the_options_that_wrote_it(self):
+        for options in ("--symbol-rate 100e3", "--offset 900e3", "--sample-rate 1e5"):
+            self.link(f"send sent --recording air.cs8 {options} --overwrite")
+            self.link(f"receive received --recording air.cs8 {options}")
+            self.assert_delivered()
+
+    def test_a_recording_is_not_replaced_unasked(self):
+        Path("other").write_bytes(self.data[::-1])
+        for name in ("air", "air.cu8", "air.wav", "air.sigmf-data"):
+            options = f"--recording {name} --offset 1e5 --sample-rate 2e6"
+            self.link(f"send sent {options} --passes 2")
+            before = {path: path.read_bytes() for path in Path().iterdir()}
+            self.link(f"send sent {options} --passes 2")  # the same again
+            for arguments in ("other --passes 2", "sent --passes 1", "sent --passes 3"):
+                self.assertIn("say --overwrite", self.link(f"send {arguments} {options}", 2))
+            self.assertEqual({path: path.read_bytes() for path in Path().iterdir()}, before)
+            self.link(f"send other {options} --overwrite")
+            self.assertNotEqual(Path(name).read_bytes(), before[Path(name)])
+
+
+class Processes(LinkTest):
+    def setUp(self):
+        super().setUp()
+        self.data = self.make_file(3 * PAYLOAD)
+        self.link("send sent --recording air")
+
+    def test_a_dash_is_a_standard_stream(self):
+        out, errors = self.shell(
+            "polar_link send - --recording - --format wav <sent|polar_link receive - --recording -"
+        )
+        self.assertEqual(out, self.data)
+        self.assertIn("received 3 of 3", errors)
+        self.assertEqual(sorted(os.listdir()), ["air", "sent"])
+
+    def test_the_report_stays_out_of_the_data(self):
+        self.shell("echo log >out; polar_link receive /dev/stdout --recording air >>out")
+        self.assertEqual(Path("out").read_bytes(), b"log\n" + self.data)
+
+    def test_a_pipe_gets_what_arrived(self):
+        os.truncate("air", os.path.getsize("air") * 3 // 4)
+        out, _ = self.shell("polar_link receive - --recording air", expect=1)
+        self.assertEqual(out, self.data[: 2 * PAYLOAD] + bytes(PAYLOAD))
+
+    def test_an_output_is_never_an_input(self):
+        self.assertIn("also an input", self.shell("polar_link send - --recording sent <sent", 2)[1])
+
+    def test_a_reader_may_leave_but_a_report_may_not_be_lost(self):
+        self.shell("polar_link send sent --recording - | head -c 8")
+        _, errors = self.shell("polar_link receive received --recording air >/dev/full", expect=2)
+        self.assertIn("No space left", errors)
+        self.assert_delivered()
+
+    def test_it_ends_with_an_error_if_a_thread_cannot_start(self):
+        """As under `ulimit -v`, with room for the stacks of two threads on any machine."""
+        Path("cramped.py").write_text(
+            "import resource, sys\n"
+            "from gnuradio.polar.link.command import main\n"
+            "used = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()\n"
+            "resource.setrlimit(resource.RLIMIT_AS, (used + 1_400_000_000, -1))\n"
+            "sys.exit(main())\n"
+        )
+        command = f'"{sys.executable}" cramped.py receive received --recording air'
+        _, errors = self.shell(f"ulimit -s 500000; {command}", expect=2)
+        self.assertIn("too few threads", errors)
+
+
 class Refusals(LinkTest):
     def test_each_names_its_cause_and_loses_nothing(self):
         data = self.make_file(2000)
@@ -101,22 +211,30 @@ class Refusals(LinkTest):
             "loopback huge received": "limit",
             "loopback sent absent/received": "absent/received",
             "loopback sent .": "Is a directory",
-            "loopback sent alias": "both read and written",
+            "loopback sent alias": "also an input",
             "loopback sent /dev/full": "No space left on device: '/dev/full'",
             "loopback sent received -n 1000": "1000",
             "loopback sent received -k 100": "k of 136",
             "loopback sent received --snr nan": "snr",
             "loopback sent received --passes -1": "passes",
-            "loopback sent received --list-size 5000": "5000",
-            "loopback sent received --list-size -1": "-1",
+            "loopback sent received -k 600000": "65535",
+            "loopback sent received --rate 0.4": "rate",
+            "loopback sent received --rate 1/0": "such as 1/2",
+            "loopback sent received --modulation fsk": "fsk",
+            "receive received --recording sent --list-size 5000": "5000",
+            "receive received --recording sent --list-size -1": "-1",
+            "send sent --recording air.npy": "cannot write",
+            "send sent --recording air.cs8 --real": "WAV or SigMF",
+            "send sent --recording air.wav --real --offset 1000": "cannot hold the signal",
+            "send sent --recording air --sample-rate 2e6 --offset 7e5": "cannot hold the signal",
             "loopback sent received -n -8": "-8",
-            "send sent --recording sent": "both read and written",
+            "send sent --recording sent": "also an input",
             "send sent --recording /dev/full": "No space left on device",
             "send sent --recording air --passes 0": "without end",
             "send sent --recording air.sigmf": "archive",
             "send sent --recording air.sigmf-data --sample-rate 0.5": "from 1 to 1e12",
             "send sent": "--recording --device is required",
-            "receive sent --recording sent": "both read and written",
+            "receive sent --recording sent": "also an input",
             "receive received --recording absent": "No such file",
             "receive received --recording empty": "no samples",
         }.items():
@@ -126,36 +244,35 @@ class Refusals(LinkTest):
                 self.assertEqual(sorted(os.listdir()), ["alias", "empty", "huge", "sent"])
 
 
-@cache
-def scripts():
-    """The folder into which grcc has compiled the link's flowgraphs."""
-    folder = tempfile.TemporaryDirectory()
-    unittest.addModuleCleanup(folder.cleanup)
-    subprocess.run(["grcc", "-o", folder.name, *MODULE.glob("examples/link/*.grc")], check=True)
-    return Path(folder.name)
-
-
-def start(name, arguments, check=True):
-    command = [sys.executable, scripts() / f"link_{name}.py", *arguments.split()]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120, check=check)
-
-
 class Flowgraphs(LinkTest):
     def test_none_is_left_untested(self):
         found = {path.stem for path in MODULE.glob("examples/link/*.grc")}
-        tested = {"loopback", "record", "play", "qt", "transmit", "receive"}
+        tested = {"loopback", "own_code", "record", "play", "qt", "transmit", "receive"}
         self.assertEqual(found, {f"link_{name}" for name in tested})
 
     def test_loopback(self):
         self.make_file(5000)
-        result = start("loopback", "--input-file sent --output-file received")
-        self.assertIn("received 11 of 11 packets", result.stdout)
+        result = run_example("loopback", "--input-file sent --output-file received")
+        self.assertIn("received 10 of 10 packets", result.stdout)
         self.assert_delivered()
 
     def test_record_and_play(self):
         self.make_file(5000)
-        start("record", "--input-file sent")
-        start("play", "--output-file received")
+        run_example("record", "--input-file sent")
+        run_example("play", "--output-file received")
+        self.assert_delivered()
+
+    def test_a_code_of_ones_own(self):
+        self.make_file(5000)
+        run_example("own_code", "--input-file sent --output-file received")
+        self.assert_delivered()
+
+    def test_record_and_play_as_the_first_release_saved_them(self):
+        self.make_file(5000)
+        run_example("record", "--input-file sent", drawings=RELEASE)
+        run_example("play", "--output-file received", drawings=RELEASE)
+        self.assert_delivered()
+        self.link("receive received --recording link.sigmf-data")
         self.assert_delivered()
 
     def test_qt_shows_the_error_rates(self):
@@ -165,7 +282,7 @@ class Flowgraphs(LinkTest):
         os.environ["XDG_CONFIG_HOME"] = os.getcwd()
         application = Qt.QApplication(["test", "-platform", "offscreen"])
         self.addCleanup(application.quit)  # It must outlive the flowgraph, which posts to it.
-        sys.path.insert(0, str(scripts()))
+        sys.path.insert(0, str(scripts("examples/link")))
         module = importlib.import_module("link_qt")
         graph = module.link_qt(input_file="sent", output_file="received")
         graph.start()
@@ -188,70 +305,8 @@ class Flowgraphs(LinkTest):
         wait_for(lambda: graph.sink.complete() and 1.5 < shown()[0] < 3 and shown()[1] == 0)
         self.assert_delivered()
         self.assertTrue(all(label.isVisible() for label in labels), "the window is too narrow")
-        graph.set_snr(-1)
+        graph.set_snr(0)
         wait_for(lambda: shown()[0] > 5 and shown()[1] > 20)
-
-
-class Radio(LinkTest):
-    """gr-soapy itself runs; only the driver beneath it is a stand-in."""
-
-    setUpClass = install_mock_radio
-
-    def setUp(self):
-        super().setUp()
-        self.make_file(5000)
-
-    def settings(self):
-        return set(Path("air.log").read_text().splitlines())
-
-    def test_send_and_receive(self):
-        self.link(f"send sent {RADIO} --frequency 433.92e6 --transmit")
-        tuning = {"frequency 433920000", "rate 2000000"}
-        self.assertEqual(self.settings(), {*tuning, "gain -10", "send CF32"})
-        os.truncate("air", os.path.getsize("air") - 8 * 2**21)  # still queued when a radio closes
-        for option, gain in {
-            "": ["automatic true"],
-            "--radio-gain 20": ["automatic false", "gain 20"],
-        }.items():
-            self.link(f"receive received {RADIO} --frequency 433.92e6 {option}")
-            self.assertEqual(self.settings(), {*tuning, *gain, "receive CF32"})
-            self.assert_delivered()
-
-    def test_transmitting_needs_the_option_and_a_frequency(self):
-        for options, cause in {
-            "--frequency 433.92e6": "transmit option",
-            "--frequency 433.92e6 --t": "unrecognized",
-            "--transmit": "needs --frequency",
-            "--transmit --frequency 0": "above 0",
-            "--transmit --frequency nan": "above 0",
-        }.items():
-            self.assertIn(cause, self.link(f"send sent {RADIO} {options}", expect=2))
-            self.assertEqual(os.listdir(), ["sent"], "the radio was opened")
-
-    def test_what_the_radio_cannot_do_is_refused(self):
-        for options, cause in {
-            f"{RADIO} --frequency 433.92": "outside the radio's 1e+06 to 6e+09",
-            f"{RADIO} --frequency 433.92e6 --sample-rate 9e6": "sample rate",
-            f"{RADIO} --frequency 433.92e6 --radio-gain 99": "gain",
-            "--device driver=polarmock --frequency 433.92e6": "cannot open the radio",
-        }.items():
-            with self.subTest(options):
-                self.assertIn(cause, self.link(f"send sent {options} --transmit", expect=2))
-                self.assertFalse(Path("air").exists())
-
-    def test_a_time_limit_ends_a_silent_reception(self):
-        report = self.link(f"receive received {RADIO} --frequency 1e8 --seconds 0.3", expect=1)
-        self.assertIn("no packet received", report)
-
-    def test_flowgraphs(self):
-        tuning = f"{RADIO} --frequency 433.92M"
-        start("transmit", f"{tuning} --input-file sent --transmit 1")
-        start("receive", f"{tuning} --output-file received")
-        self.assert_delivered()
-        os.remove("air.log")
-        refusal = start("transmit", f"{tuning} --input-file sent", check=False)
-        self.assertIn("transmit option", refusal.stderr)
-        self.assertFalse(Path("air.log").exists())
 
 
 if __name__ == "__main__":

@@ -11,7 +11,9 @@ mod dsp;
 mod echoes;
 mod fft;
 mod filter;
+mod survey;
 
 pub use burst::*;
 pub use cleaner::Cleaner;
 pub use num_complex::Complex32;
+pub use survey::{Signal, Survey};

@@ -6,8 +6,10 @@ import io
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import unittest
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +18,10 @@ from gnuradio.polar.link import command
 
 MODULE = Path(__file__).resolve().parents[2]
 
-# The documented format, with the default code.
-PAYLOAD = 496
-PACKET_SAMPLES = 4 * (128 + 4096)
+RELEASE = "tests/link/release"  # what release 0.1.0 stored
+
+# The bytes of a file in each packet, by default.
+PAYLOAD = 500
 
 
 class LinkTest(unittest.TestCase):
@@ -50,9 +53,23 @@ class LinkTest(unittest.TestCase):
         """Runs polar_link and returns what it printed."""
         return "".join(self.call(command.main, arguments, expect))
 
+    def shell(self, script, expect=0):
+        """For what needs a process of its own. Returns the output's bytes and the errors' text."""
+        start = f'polar_link() {{ "{sys.executable}" "{MODULE}/apps/polar_link" "$@"; }}\n'
+        command = ["bash", "-o", "pipefail", "-c", start + script]
+        result = subprocess.run(command, capture_output=True, timeout=120)
+        self.assertEqual(result.returncode, expect, result.stderr.decode())
+        return result.stdout, result.stderr.decode()
+
     def assert_delivered(self):
         self.assertTrue(Path("received").read_bytes() == Path("sent").read_bytes(), "files differ")
         os.remove("received")
+        self.assertFalse(Path("received.polar-link").exists())
+
+    def sent_samples(self, options=""):
+        """The file `sent` as `send` records it."""
+        self.link(f"send sent --recording clean --overwrite {options}")
+        return np.fromfile("clean", np.complex64)
 
     def noise(self, count, snr=6.0):
         """For a signal of RMS 0.5 at 4 samples a symbol."""
@@ -95,6 +112,20 @@ def run_chain(*chain):
     graph = gr.top_block()
     graph.connect(*chain)
     graph.run()
+
+
+@cache
+def scripts(drawings):
+    """The folder into which grcc has compiled the flowgraphs of this one."""
+    folder = tempfile.TemporaryDirectory()
+    unittest.addModuleCleanup(folder.cleanup)
+    subprocess.run(["grcc", "-o", folder.name, *MODULE.glob(f"{drawings}/*.grc")], check=True)
+    return Path(folder.name)
+
+
+def run_example(name, arguments, check=True, drawings="examples/link"):
+    command = [sys.executable, scripts(drawings) / f"link_{name}.py", *arguments.split()]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, check=check)
 
 
 def install_mock_radio():

@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 from gnuradio import blocks, gr, polar
 from gnuradio.polar import link
+from gnuradio.polar.link import transfer
 
-PAYLOAD = 496
+PAYLOAD = 500
 RESTART_SECONDS = 5
 ALLOWED_GROWTH_MB = 5
 
@@ -39,18 +40,18 @@ class Damage(gr.basic_block):
         return 0 if state == "gap" else count
 
 
-class CheckingSink(link.FileSink):
-    """Compares every packet that the sink accepts, repeats too, with what was sent."""
+class CheckingSink(link.FileReceiver):
+    """Compares every packet that the decoder gives, repeats too, with what was sent."""
 
-    def __init__(self, data, *arguments):
-        super().__init__(*arguments, stop_when_complete=False)
-        self.data, self.right, self.wrong = data, 0, 0
+    def __init__(self, data, path):
+        super().__init__(path)
+        self.packets = set(transfer.cut(data, PAYLOAD, passes=1))
+        self.right = self.wrong = 0
 
-    def _deliver(self, packet):
-        right = packet.payload == self.data[packet.index * PAYLOAD :][:PAYLOAD]
-        self.right += right
-        self.wrong += not right
-        super()._deliver(packet)
+    def add(self, packet):
+        self.right += packet in self.packets
+        self.wrong += packet not in self.packets
+        return super().add(packet)
 
 
 def resident_mb():
@@ -59,14 +60,13 @@ def resident_mb():
 
 def soak(options, sent, received):
     sent.write_bytes(data := np.random.default_rng(2).bytes(100 * PAYLOAD))
-    code = polar.code(8192, 4096, crc="crc16")
-    damage, sink = Damage(), CheckingSink(data, str(received), code.k)
-    chain = [link.FileSource(str(sent), code.k, passes=0), polar.encoder(code)]
-    chain += [link.Modulator(code.n), blocks.throttle(gr.sizeof_gr_complex, options.sample_rate)]
-    chain += [link.Channel(6, 0.001, 50), damage, link.Demodulator(code.n)]
-    chain += [polar.decoder(code, adaptive=True), sink]
+    damage, sink = Damage(), CheckingSink(data, str(received))
+    chain = [link.FileSender(str(sent), passes=0), polar.burst_encoder()]
+    chain += [blocks.throttle(gr.sizeof_gr_complex, options.sample_rate)]
+    chain += [link.Channel(6, 0.3, 50), damage, polar.burst_decoder()]
     graph = gr.top_block()
     graph.connect(*chain)
+    graph.msg_connect(chain[-1], "out", sink, "in")
 
     memory, stalls = [], 0
     for _ in range(max(8, round(options.seconds / RESTART_SECONDS))):

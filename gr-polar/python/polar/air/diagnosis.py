@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from . import formats, survey
+from . import formats
+from .formats import Samples
 from .front_end import FrontEnd
 from .recording import RecordingSource
-from .survey import Signal, Stretches
+from .survey import Signal
 
 _PROBE_BYTES = 1 << 16
+_SPECTRUM_SAMPLES = 2048
 
 
 def hertz(value: float, sign: str = "") -> str:
@@ -36,17 +38,23 @@ def examine(front_end: FrontEnd) -> tuple[list[str], list[Signal]]:
             f"a signal {hertz(signal.width * rate)} wide is at {hertz(signal.centre * rate, '+')} "
             f"from the centre, {signal.over_noise:.0f} dB above the noise"
         )
-    if not signals and count >= survey.BINS and survey.usable(stretches).any():
+    if not signals and count >= _SPECTRUM_SAMPLES and _level(stretches):
         lines.append("the spectrum is flat but for tones: noise, or a signal that fills the band")
     return lines, signals
 
 
-def _levels(stretches: Stretches, real: bool) -> list[str]:
-    lines, values = [], (stretches.real if real else stretches.view(np.float64)).ravel()
+def _level(stretches: Samples) -> float:
+    """The RMS without NaNs, absurd values and DC."""
+    with np.errstate(all="ignore"):
+        return float(np.where(np.abs(stretches) < 1e12, stretches, 0).std(dtype=complex).real)
+
+
+def _levels(stretches: Samples, real: bool) -> list[str]:
+    lines, values = [], (stretches.real if real else stretches.view(np.float32)).ravel()
     if invalid := np.mean(~(valid := np.abs(values) < 1e12)):
         lines.append(f"{invalid:.1%} of the values are NaN or absurdly large")
     values = values[valid]
-    level = float(np.sqrt(np.mean(np.abs(survey.usable(stretches)) ** 2)))
+    level = _level(stretches)
     if not len(values):
         return lines
     if not level or not np.ptp(values):

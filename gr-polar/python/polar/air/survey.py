@@ -1,22 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures what is in the samples, for when a receiver has found nothing."""
+"""Keeps some samples, and has the library say what is in them, for when nothing is found."""
 
 import heapq
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from gnuradio import gr
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
+from gnuradio import gr, polar
 
 from .formats import Samples
 
-Doubles = NDArray[np.float64]
-Stretches = NDArray[np.complex128]  # one a row
-
 _STRETCH = 1 << 14
 _KEPT = 32
-BINS = 2048
 
 
 class Monitor(gr.sync_block):
@@ -54,104 +48,33 @@ class Monitor(gr.sync_block):
         latest = self._current[: max(self.samples, 1)]
         with np.errstate(all="ignore"):
             clipped = np.mean(np.abs(latest.view(np.float32)) > 0.98)
-            return _decibels(float(np.mean(np.abs(latest) ** 2))), float(clipped)
+            return float(10 * np.log10(np.mean(np.abs(latest) ** 2))), float(clipped)
 
-    def stretches(self) -> Stretches:
-        kept = [values for _, _, values in self._loudest] or [self._current[: self.samples]]
-        with np.errstate(invalid="ignore"):
-            return np.array(kept, np.complex128)
+    def stretches(self) -> Samples:
+        """One a row."""
+        return np.array([kept for _, _, kept in self._loudest] or [self._current[: self.samples]])
 
 
-@dataclass(frozen=True)
-class Signal:
+class Signal(NamedTuple):
     """A hump in the spectrum. Frequencies are shares of the sample rate."""
 
     centre: float
     width: float  # at half its height
     over_noise: float  # in dB
+    symbol_rate: float  # 0 unless it is a single carrier
 
 
-def usable(stretches: Stretches) -> Stretches:
-    """Without NaNs, absurd values and DC."""
-    values = np.where(np.abs(stretches) < 1e12, stretches, 0)
-    return values - values.mean(axis=1, keepdims=True)
-
-
-def signals(stretches: Stretches, most: int = 3) -> list[Signal]:
+def signals(stretches: Samples) -> list[Signal]:
     """The strongest first. Tones do not count."""
-    if stretches.shape[1] < BINS:
-        return []
-    frames = sliding_window_view(usable(stretches), BINS, axis=1)[:, :: BINS // 2]
-    spectra = np.abs(np.fft.fft(frames * np.blackman(BINS))) ** 2
-    count = spectra.size // BINS
-    # Few frames need more smoothing, for the same ripple.
-    power = _running_median(np.fft.fftshift(spectra.mean(axis=(0, 1))), max(8, 600 // count))
-    # A radio's filter lowers the ends of the band.
-    floor = max(float(np.quantile(power[BINS // 10 : -BINS // 10], 0.1)), power.max() * 1e-5)
-    excess, found = power - floor, list[Signal]()
-    while len(found) < most and excess[peak := int(np.argmax(excess))] > 0.7 * floor > 0:
-        height = float(np.median(excess[_around(excess, peak, excess[peak] / 4)]))
-        hump = _around(excess, peak, height / 2)
-        centre = ((hump.start + hump.stop - 1) / 2 - BINS // 2) / BINS
-        found.append(Signal(centre, (hump.stop - hump.start) / BINS, _decibels(height / floor)))
-        excess[_around(excess, peak, 0.3 * floor)] = 0
-    return found
+    return [Signal(*fields) for fields in _survey(stretches)[0]]
 
 
-def symbol_rate(stretches: Stretches, signal: Signal) -> float | None:
-    """Of a single carrier, whose power pulses at that rate. It is near the signal's width."""
-    size = stretches.shape[1]
-    frequencies = (np.arange(size) / size + 0.5) % 1 - 0.5
-    spectra = np.fft.fft(usable(stretches)) * (np.abs(frequencies - signal.centre) < signal.width)
-    spectra = np.insert(spectra, [(size + 1) // 2] * size, 0, axis=1)  # squaring doubles the band
-    pulses = np.abs(np.fft.ifft(spectra)) ** 2
-    lines = (np.abs(np.fft.rfft(pulses, 4 * size)) ** 2).mean(axis=0)
-    first = int(0.8 * signal.width * 2 * size)
-    near = lines[first : int(1.25 * signal.width * 2 * size) + 1]
-    if len(near) < 8 or near.max() <= _bar(near, len(stretches)):
-        return None
-    return (first + int(np.argmax(near))) / (2 * size)
+def ofdm_length(stretches: Samples) -> int:
+    """The samples in a symbol without its prefix, or 0 if there is no OFDM."""
+    return _survey(stretches)[1]
 
 
-def ofdm_length(stretches: Stretches) -> int | None:
-    """The samples in a symbol without its prefix, which repeats the symbol's end."""
-    shortest, longest = 100, min(4200, stretches.size // 8)
-    if longest <= 2 * shortest:
-        return None
-    # Flattened, so that neither tones nor the edges of the signal ring on.
-    groups = np.fft.fft(usable(stretches), 2 * _STRETCH).reshape(len(stretches), -1, 64)
-    sizes = np.abs(groups)
-    limits = 3 * np.median(sizes, axis=2, keepdims=True) + 1e-300
-    flat = (groups / np.maximum(sizes, limits)).reshape(len(stretches), -1)
-    echoes = (np.abs(np.fft.ifft(np.abs(flat) ** 2)[:, shortest:longest]) ** 2).mean(axis=0)
-    lags = np.argsort(-echoes)[: min(16, np.sum(echoes > _bar(echoes, len(stretches))))] + shortest
-    values = np.fft.ifft(flat)
-    return next((int(lag) for lag in lags if _is_prefix(values, int(lag))), None)
-
-
-def _is_prefix(values: Stretches, lag: int) -> bool:
-    """Pilots repeat too, but not in short bursts that come once in 15/14 of the lag."""
-    products = values[:, lag:] * values[:, :-lag].conj()
-    rhythm = np.exp(2j * np.pi * 14 / 15 / lag * np.arange(products.shape[1]))
-    in_rhythm, in_all = np.linalg.norm(products @ rhythm), np.linalg.norm(products.sum(axis=1))
-    return bool(abs(in_rhythm - in_all) < 0.1 * in_all)
-
-
-def _bar(powers: Doubles, averaged: int) -> float:
-    """What noise would not reach."""
-    return float(np.median(powers) * (1.5 + 6 / np.sqrt(averaged) + 16 / averaged))
-
-
-def _around(values: Doubles, peak: int, least: float) -> slice:
-    """The run of values above `least` that holds the peak."""
-    low = np.flatnonzero(np.concatenate([[True], values < least, [True]]))
-    after = int(np.searchsorted(low, peak + 1))
-    return slice(int(low[after - 1]), int(low[after]) - 1)
-
-
-def _running_median(values: Doubles, reach: int) -> Doubles:
-    return np.median(sliding_window_view(np.pad(values, reach, "reflect"), 2 * reach + 1), axis=1)
-
-
-def _decibels(ratio: float) -> float:
-    return float(10 * np.log10(ratio))
+def _survey(stretches: Samples) -> tuple[list[tuple[float, float, float, float]], int]:
+    if not stretches.size:
+        return [], 0
+    return polar.survey_samples(stretches.tobytes(), stretches.shape[1])

@@ -6,11 +6,13 @@ import math
 
 from gnuradio import blocks, channels, gr
 
-from .waveform import AMPLITUDE, SAMPLES_PER_SYMBOL
+from .band import SAMPLES_PER_SYMBOL
+
+AMPLITUDE = 0.5  # the RMS of every burst
 
 
 def _noise_voltage(snr: float) -> float:
-    """The channel model's setting that gives the modulator's signal an Es/N0 of `snr` dB."""
+    """The channel model's setting that gives bursts an Es/N0 of `snr` dB."""
     return AMPLITUDE * math.sqrt(SAMPLES_PER_SYMBOL * 10 ** (-snr / 10))
 
 

@@ -2,23 +2,26 @@
 """The `polar_link` command."""
 
 import argparse
-import os
+import contextlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 from gnuradio import polar
 
-from ..air import RadioSink, RecordingSink, commands, recording
+from .. import air
+from ..air import commands, files, recording
+from ..air.blocks import say
 from ..air.commands import positive
+from ..air.radio import sound_card
+from . import search
+from .band import SAMPLES_PER_SYMBOL, Band
 from .channel import Channel
-from .files import FileSource
-from .modem import Modulator
-from .reception import Reception, receive
-from .waveform import DEFAULT_SAMPLE_RATE
+from .files import FileReceiver, FileSender
+from .reception import Reception
 
-# Closing a radio discards what it has queued, which on some is two million samples.
-_PACKETS_TO_FLUSH_A_RADIO = 128
+_RATES = (1 / 8, 1 / 4, 1 / 2, 2 / 3, 3 / 4, 7 / 8)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -28,61 +31,94 @@ def main(arguments: Sequence[str] | None = None) -> int:
         at = words.index("--offset")
         words[at : at + 2] = [f"--offset={words[at + 1]}"]
     options = _parser().parse_args(words)
-
-    def succeed() -> bool:
-        _check_distinct(options)
-        return bool(options.run(options, polar.code(options.n, options.k, crc="crc16")))
-
-    return commands.exit_status("polar_link", succeed)
+    return commands.exit_status("polar_link", lambda: options.run(options))
 
 
-def _loopback(options: argparse.Namespace, code: Any) -> bool:
-    source = FileSource(options.input, code.k, options.passes)
-    channel = Channel(
-        options.snr,
-        options.carrier_offset,
-        options.clock_ppm,
-        options.phase,
-        options.gain,
-        options.seed,
-    )
-    air = [source, polar.encoder(code), Modulator(code.n), channel]
-    reception = Reception(air, options, code, options.seconds)
-    reception.print_report()
-    return reception.sink.complete()
+def _loopback(options: argparse.Namespace) -> bool:
+    files.check_distinct([options.input], [options.output])
+    settings = options.carrier_offset, options.clock_ppm, options.phase, options.gain, options.seed
+    channel = Channel(options.snr, *settings)
+    chain = [*_modem(options), polar.padder(0, 64), channel]  # the channel keeps its last samples
+    file = FileReceiver(options.output, overwrite=True)
+    reception = Reception(chain, Band(500e3, 0, real=False), file, options)
+    with _reporting(file, options.output) as report:
+        reception.run(options.seconds)
+        report += reception.report()
+    return file.complete()
 
 
-def _send(options: argparse.Namespace, code: Any) -> bool:
+def _send(options: argparse.Namespace) -> bool:
+    files.check_distinct([options.input], _recording_paths(options))
     if options.recording and options.passes == 0:
         raise ValueError("--passes 0 would make a recording without end")
-    extra = 1 if options.recording else _PACKETS_TO_FLUSH_A_RADIO
-    source = FileSource(options.input, code.k, options.passes, extra)
-    chain = [source, polar.encoder(code), Modulator(code.n)]
-    rate = options.sample_rate or DEFAULT_SAMPLE_RATE
-    if options.recording:
-        chain.append(RecordingSink(options.recording, rate))
-    elif options.frequency is None:
-        raise ValueError("a radio needs --frequency")
-    else:
-        tuning = options.device, options.frequency, rate, options.radio_gain
-        chain.append(RadioSink(*tuning, transmit=options.transmit))
-    return commands.run(chain)
+    band = Band.of(options, options.real or sound_card(options.device) is not None)
+    rate = options.recording_rate or band.device_rate(options)
+    band.check_fits(rate)
+    modem = _modem(options)
+    sink = air.open_sink(
+        options.recording,
+        options.format,
+        options.recording_rate,
+        device=options.device,
+        frequency=options.frequency,
+        sample_rate=rate,
+        gain=options.radio_gain,
+        transmit=options.transmit,
+        real=options.real,
+        overwrite=options.overwrite,
+    )
+    band.check_fits(sink.sample_rate)
+    return commands.run([*modem, air.TransmitFrontEnd(sink, band.modem_rate, band.offset)])
 
 
-def _check_distinct(options: argparse.Namespace) -> None:
-    """Refuses to write over a file that is also being read."""
-    names = [getattr(options, name, None) for name in ("input", "output")]
-    if getattr(options, "recording", None):
-        names += recording.paths(options.recording)
-    first, *others = [name for name in names if name is not None and os.path.isfile(name)] or [""]
-    for other in others:
-        if os.path.samefile(first, other):
-            raise ValueError(f"{first} would be both read and written")
+def _receive(options: argparse.Namespace) -> bool:
+    files.check_distinct(_recording_paths(options), [options.output])
+    file = FileReceiver(options.output, options.overwrite)
+    if options.device and files.holds_bytes(options.output) and not options.overwrite:
+        say(f"{options.output} is there: without --overwrite only that file is received")
+    with _reporting(file, options.output) as report:
+        search.receive(options, file, report)
+    return file.complete()
+
+
+def _modem(options: argparse.Namespace) -> list[Any]:
+    if options.k < 136 or (options.n is not None and options.n <= options.k):
+        raise ValueError(f"need k of 136 or more and n above it, not {options.k} and {options.n}")
+    wanted = options.k / options.n if options.n else 0.5
+    rate = options.rate or min(_RATES, key=lambda rate: abs(rate - wanted))
+    encoder = polar.burst_encoder(options.modulation, rate, SAMPLES_PER_SYMBOL)
+    return [FileSender(options.input, options.k // 8, options.passes), encoder]
+
+
+def _recording_paths(options: argparse.Namespace) -> Sequence[str | None]:
+    return recording.paths(options.recording) if options.recording else ()
+
+
+@contextlib.contextmanager
+def _reporting(file: FileReceiver, output: str) -> Iterator[list[str]]:
+    """Says what arrived, and then the lines that were added, also before an error."""
+    lines: list[str] = []
+    try:
+        yield lines
+    finally:
+        file.close()
+        if lines and not file.error:
+            with contextlib.suppress(BrokenPipeError):
+                report = "\n".join([file.report(), *lines])
+                say(report) if files.is_stdout(output) else print(report, flush=True)
+    file.check(True)
+
+
+def _fraction(text: str) -> float:
+    try:
+        return positive(str(float(Fraction(text))))
+    except (ValueError, ArithmeticError):
+        raise argparse.ArgumentTypeError(f"must be such as 1/2 or 0.75, not {text}") from None
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="polar_link", description="Carries a file over a polar-coded QPSK link."
+        prog="polar_link", description="Carries a file in polar-coded bursts."
     )
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -90,27 +126,34 @@ def _parser() -> argparse.ArgumentParser:
         # No abbreviations: only the whole word --transmit may key a radio.
         sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.set_defaults(run=run)
-        sub.add_argument("-n", type=int, default=8192, help="bits in a codeword (%(default)s)")
-        sub.add_argument("-k", type=int, default=4096, help="bits in a packet (%(default)s)")
+        sub.add_argument("-k", type=int, default=4096, help="most bits in a packet (%(default)s)")
+        sub.add_argument("-n", type=int, help="bits after coding: sets the --rate nearest k/n")
         return sub
 
     loopback = command("loopback", _loopback, "through GNU Radio's channel model")
-    send = command("send", _send, "to a recording or a radio")
-    reception = command("receive", receive, "from a recording or a radio")
+    send = command("send", _send, "to a recording, a radio or a sound card")
+    receive = command("receive", _receive, "from a recording, a radio or a sound card")
+    receive.epilog = "Bursts tell their mode. -n, -k and --list-size are for recordings of 0.1."
 
     for sub in (loopback, send):
         add = sub.add_argument
-        add("input", help="the file to send")
+        add("input", help="the file to send, or -")
         add("--passes", type=int, default=1, help="times to send it; 0 for ever (%(default)s)")
-    for sub in (loopback, reception):
+        add("--modulation", default="qpsk", help="bpsk, qpsk, 8psk, qam16 or qam64 (%(default)s)")
+        add("--rate", type=_fraction, help="of the code: 1/8, 1/4, 1/2, 2/3, 3/4 or 7/8 (1/2)")
+    for sub in (loopback, receive):
         add = sub.add_argument
-        add("output", help="the file to write, once a packet has arrived")
-        add("--list-size", type=int, default=8, help="the decoder's longest list (%(default)s)")
+        add("output", help="the file to write or to complete, or -")
+        add("--list-size", type=int, default=8, help="longest list for bare bursts (%(default)s)")
         add("--seconds", type=positive, help="give up after this long")
-    for sub in (send, reception):
-        commands.add_air_options(sub, receiving=sub is reception)
-        sub.add_argument("--sample-rate", type=positive, help="4 times the symbol rate (2e6)")
-    reception.add_argument("--offset", type=float, help="of the signal from the centre, in Hz")
+    for sub in (send, receive):
+        commands.add_air_options(sub, receiving=sub is receive)
+        add = sub.add_argument
+        add("--symbol-rate", type=positive, help="the same at both ends (--sample-rate / 4)")
+        add("--sample-rate", type=positive, help="of the radio (2e6) or the sound card (48000)")
+        add("--offset", type=float, help="of the signal from the centre, in Hz (audio: 1500)")
+        add("--overwrite", action="store_true", help="replace another file of the output's name")
+    send.add_argument("--real", action="store_true", help="write audio (1600 symbols a second)")
     send.add_argument("--transmit", action="store_true", help="confirm that the radio may transmit")
 
     add = loopback.add_argument

@@ -1,143 +1,122 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Receiving a file for the `polar_link` command, and saying why if that fails."""
+"""One run of a receiver for the `polar_link` command, and what it shows meanwhile and after."""
 
 import argparse
 import math
+import sys
 import time
-from collections.abc import Iterator
 from typing import Any
 
-from gnuradio import polar
+from gnuradio import blocks, gr, polar
 
-from ..air import FrontEnd, RecordingSource, commands, diagnosis, sigmf, survey
-from ..air.front_end import MOST_RESAMPLING, Source
-from .files import FileSink
-from .modem import Demodulator
-from .recovery import MAX_CARRIER_OFFSET, MAX_CLOCK_OFFSET
-from .waveform import DEFAULT_SAMPLE_RATE, ROLL_OFF, SAMPLES_PER_SYMBOL
+from ..air import FrontEnd, RecordingSource, commands
+from ..air.blocks import say, widen_output
+from .band import Band
+from .bare import PacketSink
+from .files import FileReceiver
 
-# A source with a lower rate than this allows cuts the signal's edges off.
-_MOST_UPSAMPLING = SAMPLES_PER_SYMBOL / (1 + ROLL_OFF)
+_LOSSES = {
+    "lost_header": "at the header",
+    "lost_payload": "at the payload",
+    "lost_cut": "cut short",
+    "lost_busy": "for lack of time",
+}
+
+
+def _valve() -> Any:
+    widen_output(valve := blocks.copy(gr.sizeof_gr_complex))
+    return valve
+
+
+class _BareReceiver:
+    def __init__(self, code: Any, list_size: int, samples_per_symbol: float, file: FileReceiver):
+        self.valve = _valve()
+        self.receiver = polar.burst_decoder(
+            codeword_bits=code.n, samples_per_symbol=samples_per_symbol
+        )
+        self.decoder = polar.decoder(code, list_size=list_size, adaptive=True)
+        self.chain = [self.valve, self.receiver, self.decoder, PacketSink(code.k, file.add)]
 
 
 class Reception:
-    """Runs the chain of blocks `air` into a receiver."""
+    """Takes the output of the blocks `air`, which has the signal of `band` at its centre."""
 
     def __init__(
-        self, air: list[Any], options: argparse.Namespace, code: Any, seconds: float | None
+        self, air: list[Any], band: Band, file: FileReceiver, options: argparse.Namespace
     ) -> None:
-        self._code = code
-        self._demodulator = Demodulator(code.n)
-        self.decoder = polar.decoder(code, list_size=options.list_size, adaptive=True)
-        self.sink = FileSink(options.output, code.k)
-        start = time.monotonic()
-        chain = [*air, self._demodulator, self.decoder, self.sink]
-        self.interrupted = not commands.run(chain, self.sink.finished, seconds)
-        self._seconds = time.monotonic() - start
+        self.band, self._air, self._file = band, air, file
+        self.front_end = air[0] if isinstance(air[0], FrontEnd) else None
+        rate = self.front_end.sample_rate if self.front_end else band.modem_rate
+        samples_per_symbol = rate / band.symbol_rate
+        self._decoder = polar.burst_decoder(samples_per_symbol, max_offset=band.reach)
+        self._graph = gr.top_block()
+        self._graph.msg_connect(self._decoder, "out", file, "in")
+        self._bare: _BareReceiver | None = None
+        # Release 0.1 recorded bare bursts, and a pipe cannot be played twice to find out.
+        n = options.n or 8192
+        recorded = self.front_end and isinstance(self.front_end.source, RecordingSource)
+        if recorded and n % 2 == 0 and options.k + 16 <= n:
+            code = polar.code(n, options.k, crc="crc16")
+            self._bare = _BareReceiver(code, options.list_size, samples_per_symbol, file)
+            self._graph.connect(self.front_end, *self._bare.chain)
+            self._air = [*air, _valve()]
 
-    def print_report(self) -> None:
-        frames, failed = self.decoder.frames(), self.decoder.failed_frames()
-        print(self.sink.report())
-        if good_bits := (frames - failed) * self._code.n:
-            wrong = self.decoder.corrected_bits()
-            print(f"before decoding: {wrong} of {good_bits} bits wrong ({wrong / good_bits:.2%})")
-        print(f"after decoding: {failed} of {frames} packets found failed")
-        print(
-            f"speed: {self._demodulator.samples() / self._seconds / 1e6:.2f} MS/s, "
-            f"{frames * self._code.k / self._seconds / 1e6:.2f} Mbit/s decoded"
-        )
-        if self.sink.delivered and self._demodulator.swapped():
-            print("I and Q are swapped")
+    def run(self, seconds: float | None) -> bool:
+        """Returns False after Ctrl-C."""
+        self._start = self._shown = time.monotonic()
+        self._heard_before, chain = self._file.heard, [*self._air, self._decoder]
+        try:
+            return commands.run(chain, self._file.finished, seconds, self._graph, self._tick)
+        finally:
+            self._seconds = time.monotonic() - self._start
+            self._file.stop()  # for the packets that the decoder gave as it stopped
+            self.heard = self._file.heard - self._heard_before
+            if self._shown > self._start and sys.stderr.isatty():
+                say("\r\x1b[K", end="")
 
+    def status(self) -> Any:
+        return (bare.receiver if (bare := self._bare_if_ahead()) else self._decoder).status()
 
-def receive(options: argparse.Namespace, code: Any) -> bool:
-    """From a radio, or from a recording, which it plays again in other ways if nothing arrives."""
-    deadline = time.monotonic() + (options.seconds or math.inf)
-    source = commands.source_of(options, options.sample_rate or DEFAULT_SAMPLE_RATE)
-    rates, offset = _waveform_rates(options, source), _stated_offset(options, source)
-    settings = [(rate, offset) for rate in rates]
-    failures: list[tuple[Reception, FrontEnd]] = []
-    while settings:
-        rate, offset = settings.pop(0)
-        front_end = FrontEnd(
-            commands.source_of(options, None) if failures else source, rate, offset
-        )
-        reception = Reception([front_end], options, code, max(deadline - time.monotonic(), 1e-3))
-        if reception.sink.delivered:
-            reception.print_report()
-            if offset and options.offset is None:
-                print(f"tuned to the signal at {diagnosis.hertz(offset, '+')} from the centre")
-            return reception.sink.complete()
-        failures.append((reception, front_end))
-        replayable = isinstance(source, RecordingSource) and source.replayable
-        if reception.interrupted or not replayable or time.monotonic() > deadline:
-            break
-        if len(failures) == 1 and options.offset is None:
-            settings += _signals_elsewhere(front_end, rates)
+    def counts(self) -> tuple[int, int]:
+        """The packets that were good, and those that were found and lost."""
+        if bare := self._bare_if_ahead():
+            failed = bare.decoder.failed_frames()
+            return bare.decoder.frames() - failed, failed
+        return self.status().packets, self.status().lost
 
-    reception, front_end = max(failures, key=lambda failure: failure[0].decoder.frames())
-    reception.print_report()
-    lines, signals = diagnosis.examine(front_end)
-    advice = [line for signal in signals if (line := _advice(front_end, signal))]
-    if reception.decoder.frames() and not advice:
-        advice = ["preambles were found: the signal is too weak, or was sent with other -n or -k"]
-    print(*lines, *advice, sep="\n")
-    return False
+    def report(self) -> list[str]:
+        status, (good, lost), lines = self.status(), self.counts(), []
+        if good:
+            wrong, bits = status.corrected_bits, status.code_bits
+            lines.append(f"before decoding: {wrong} of {bits} bits wrong ({wrong / bits:.2%})")
+        stages = [f"{n} {stage}" for key, stage in _LOSSES.items() if (n := getattr(status, key))]
+        failed = f"after decoding: {lost} of {good + lost} packets found failed"
+        lines.append(f"{failed} ({', '.join(stages)})" if stages else failed)
+        if not math.isnan(status.snr):
+            lines.append(f"the last burst: {self._signal(status)}")
+        lines.append(f"speed: {status.samples / self._seconds / 1e6:.2f} MS/s")
+        return lines + ["I and Q are swapped"] * bool(good and status.swapped)
 
+    def _bare_if_ahead(self) -> _BareReceiver | None:
+        ahead = self._bare and self._bare.decoder.frames() and not self._decoder.status().packets
+        return self._bare if ahead else None
 
-def _waveform_rates(options: argparse.Namespace, source: Source) -> list[float]:
-    """Those to try, the likeliest first."""
-    wanted = options.sample_rate or DEFAULT_SAMPLE_RATE
-    own = source.sample_rate or wanted
-    if isinstance(source, RecordingSource) and not options.recording_rate:
-        # `send` records at the waveform's rate, which the receiver then need not be told.
-        if own == wanted or not 1 / MOST_RESAMPLING <= wanted / own <= _MOST_UPSAMPLING:
-            return [own]
-        ours = source.layout.recorder == sigmf.RECORDER and not options.sample_rate
-        return [own, wanted] if ours else [wanted, own]
-    if wanted / own > _MOST_UPSAMPLING:
-        raise ValueError(
-            f"a band of {diagnosis.hertz(own)} cannot hold the signal, which is "
-            f"{diagnosis.hertz(wanted / _MOST_UPSAMPLING)} wide at this --sample-rate"
-        )
-    return [wanted]
+    def _tick(self) -> None:
+        if self._bare and self._file.heard > self._heard_before:  # the other receiver can rest
+            (self._air[-1] if self._bare_if_ahead() else self._bare.valve).set_enabled(False)
+        terminal, now = sys.stderr.isatty(), time.monotonic()
+        if self.front_end and (terminal or now > self._shown + 1):
+            self._shown, line = now, self._line(self.front_end)
+            say(f"\r{line}\x1b[K" if terminal else line, end="" if terminal else "\n")
 
+    def _line(self, front_end: FrontEnd) -> str:
+        """Short enough for 80 columns, where a line can be written over."""
+        (level, clipped), (good, lost) = front_end.monitor.level(), self.counts()
+        signal = self._signal(self.status())
+        return f"level {level:.0f} dB, clipped {clipped:.1%}, {signal}, good {good}, lost {lost}"
 
-def _stated_offset(options: argparse.Namespace, source: Source) -> float:
-    if options.offset is not None:
-        return options.offset
-    if options.frequency and source.frequency and source.sample_rate:
-        offset = options.frequency - source.frequency
-        return offset if abs(offset) < source.sample_rate / 2 else 0.0
-    return 0.0
-
-
-def _signals_elsewhere(front_end: FrontEnd, rates: list[float]) -> Iterator[tuple[float, float]]:
-    """The rate and the offset of each that is as wide as ours."""
-    for signal in survey.signals(front_end.monitor.stretches()):
-        centre, width = signal.centre * front_end.source_rate, signal.width * front_end.source_rate
-        for rate in rates:
-            symbol_rate = rate / SAMPLES_PER_SYMBOL
-            elsewhere = abs(centre - front_end.offset) > MAX_CARRIER_OFFSET / 2 * symbol_rate
-            if elsewhere and 0.7 < width / symbol_rate < 1.4:
-                yield rate, centre
-
-
-def _advice(front_end: FrontEnd, signal: survey.Signal) -> str | None:
-    if not (share := survey.symbol_rate(front_end.monitor.stretches(), signal)):
-        return None
-    rate = front_end.source_rate
-    centre, symbol_rate = signal.centre * rate, share * rate
-    factor = SAMPLES_PER_SYMBOL * symbol_rate / front_end.sample_rate
-    if abs(factor - 1) > MAX_CLOCK_OFFSET:
-        remedy = f"--sample-rate {SAMPLES_PER_SYMBOL * symbol_rate:.4g}"
-        if isinstance(front_end.source, RecordingSource):
-            remedy += f" or --recording-rate {rate / factor:.4g}"
-    elif abs(centre - front_end.offset) > MAX_CARRIER_OFFSET * symbol_rate:
-        remedy = f"--offset {centre:.0f}"
-    else:
-        return None
-    return (
-        f"the signal at {diagnosis.hertz(centre, '+')} has {symbol_rate:.4g} symbols a second: "
-        f"if it is ours, try {remedy}"
-    )
+    def _signal(self, status: Any) -> str:
+        if math.isnan(status.snr):
+            return "offset -, SNR -"
+        offset = round(status.frequency_offset * self.band.symbol_rate)
+        return f"offset {offset:+} Hz, SNR {status.snr:.1f} dB"
