@@ -223,6 +223,7 @@ class Refusals(LinkTest):
             "loopback sent received --modulation fsk": "fsk",
             "receive received --recording sent --list-size 5000": "5000",
             "receive received --recording sent --list-size -1": "-1",
+            "send sent --recording air --symbol-rate 10": "10000 times",
             "send sent --recording air.npy": "cannot write",
             "send sent --recording air.cs8 --real": "WAV or SigMF",
             "send sent --recording air.wav --real --offset 1000": "cannot hold the signal",

@@ -223,6 +223,14 @@ class Audio(LinkTest):
                 self.link(f"receive received --recording b.wav {options}")
                 self.assert_delivered()
 
+    def test_mono_and_stereo_need_no_option(self):
+        self.make_file(20)
+        self.link("send sent --recording a.wav --real")
+        for channels in (1, 2):
+            self.write_wav(self.through_a_voice_radio(10), channels)
+            self.link("receive received --recording b.wav")
+            self.assert_delivered()
+
     def test_a_sound_card(self):
         """ALSA's own plug-in stands in for it: it plays into a file, and records from one."""
         self.make_file(20)

@@ -147,12 +147,16 @@ def _tuner(offset: float, rate: float, direction: int) -> list[Any]:
     return [blocks.rotator_cc(direction * 2 * math.pi * offset / rate)] if offset else []
 
 
-def _resampler(before: float, after: float) -> list[Any]:
+def check_resampling(before: float, after: float) -> None:
     if not (min(before, after) > 0 and max(before, after) / min(before, after) <= MOST_RESAMPLING):
         raise ValueError(
             f"cannot resample from {before:g} to {after:g} samples a second: "
             f"the limit is {MOST_RESAMPLING} times down or up"
         )
+
+
+def _resampler(before: float, after: float) -> list[Any]:
+    check_resampling(before, after)
     if (ratio := after / before) == 1:
         return []
     # What leaks on the way up is transmitted, and so gets the better window.

@@ -56,14 +56,16 @@ class Band:
         wanted = max(self.modem_rate, min(self._rate_for(self.drift), source_rate))
         return source_rate if 2 * self.symbol_rate <= source_rate <= 1.5 * wanted else wanted
 
-    def check_fits(self, rate: float) -> None:
+    def fits(self, rate: float) -> bool:
         half = WIDTH / 2 * self.symbol_rate
-        lowest = 0 if self.real else -rate / 2
-        if not lowest + half <= self.offset <= rate / 2 - half:
+        return (0 if self.real else -rate / 2) + half <= self.offset <= rate / 2 - half
+
+    def check_fits(self, rate: float) -> None:
+        if not self.fits(rate):
             raise ValueError(
-                f"a band from {hertz(lowest)} to {hertz(rate / 2)} cannot hold the signal, which "
-                f"is {hertz(2 * half)} wide at {hertz(self.offset, '+')}: change --offset or "
-                "--symbol-rate"
+                f"{'audio' if self.real else 'a band'} of {rate:g} samples a second cannot hold "
+                f"the signal, which is {hertz(WIDTH * self.symbol_rate)} wide at "
+                f"{hertz(self.offset, '+')}: change --offset or --symbol-rate"
             )
 
     def check_reach(self) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from gnuradio import polar
 
 from .. import air
-from ..air import commands, files, recording
+from ..air import commands, files, front_end, recording
 from ..air.blocks import say
 from ..air.commands import positive
 from ..air.radio import sound_card
@@ -54,6 +54,7 @@ def _send(options: argparse.Namespace) -> bool:
     band = Band.of(options, options.real or sound_card(options.device) is not None)
     rate = options.recording_rate or band.device_rate(options)
     band.check_fits(rate)
+    front_end.check_resampling(band.modem_rate, rate)  # before a recording is replaced
     modem = _modem(options)
     sink = air.open_sink(
         options.recording,

@@ -67,15 +67,15 @@ def _likely_bands(options: argparse.Namespace, source: Source) -> list[Band]:
     if not isinstance(source, RecordingSource) or not (own := source.sample_rate):
         return [band]
     if options.offset is None and options.frequency and source.frequency:
-        offset = options.frequency - source.frequency
-        if abs(offset) < (own - WIDTH * band.symbol_rate) / 2:
-            band = replace(band, offset=offset)
+        tuned = replace(band, offset=options.frequency - source.frequency)
+        band = tuned if tuned.fits(own) else band
     if options.symbol_rate or options.recording_rate or source.real or own == band.modem_rate:
         return [band]
     # `send` records at 4 samples a symbol by default, which the receiver then need not be told.
     native = replace(band, symbol_rate=own / SAMPLES_PER_SYMBOL)
     if not WIDTH <= own / band.symbol_rate <= MOST_RESAMPLING:
-        return [native]
+        voice = Band.of(options, real=True)  # many record audio in stereo
+        return [native, voice] if voice.fits(own) and own < band.symbol_rate else [native]
     ours = source.layout.recorder == sigmf.RECORDER and not options.sample_rate
     return [native, band] if ours else [band, native]
 
@@ -86,8 +86,13 @@ def _bands_elsewhere(front_end: FrontEnd, bands: list[Band]) -> Iterator[Band]:
     for signal in front_end.signals():
         for band in bands:
             elsewhere = abs(signal.centre * rate - band.offset) > 0.05 * band.symbol_rate
-            if elsewhere and 0.7 < signal.width * rate / band.symbol_rate < 1.4:
-                yield replace(band, offset=signal.centre * rate)
+            moved = replace(band, offset=signal.centre * rate)
+            if (
+                elsewhere
+                and moved.fits(rate)
+                and 0.7 < signal.width * rate / band.symbol_rate < 1.4
+            ):
+                yield moved
 
 
 def _explain(reception: Reception, options: argparse.Namespace) -> list[str]:
