@@ -129,6 +129,12 @@
 // The longest payload of a burst.
 #define POLARFEC_MAX_BURST_PAYLOAD 65535
 
+// No sweep has more steps.
+#define POLARFEC_MAX_CELL_SWEEP 8192
+
+// A cleaner holds back fewer floats than this.
+#define POLARFEC_CLEANER_MAX_HELD 8704
+
 // Turns payloads into bursts of samples, for one thread at a time. Unlike the other encoders it
 // allocates as it goes, since each length has a code of its own.
 typedef struct polarfec_burst_encoder polarfec_burst_encoder;
@@ -136,6 +142,16 @@ typedef struct polarfec_burst_encoder polarfec_burst_encoder;
 // Finds and decodes the bursts in a stream of samples, whatever their mode and length, for one
 // thread at a time. Unlike the decoders it allocates as it goes, up to a bound.
 typedef struct polarfec_burst_receiver polarfec_burst_receiver;
+
+// Finds the 5G synchronisation blocks of FR1 in a stream of samples, and decodes their MIB, for one
+// thread at a time. Unlike the decoders it allocates as it goes, up to a bound.
+typedef struct polarfec_cell_scanner polarfec_cell_scanner;
+
+// Takes NaNs, impulses, DC and steady tones out of a stream of samples, for one thread at a time.
+//
+// Samples that have none of these pass unchanged, every sample keeps its place, and how the stream
+// is cut changes nothing.
+typedef struct polarfec_cleaner polarfec_cleaner;
 
 // A code. It never changes, and threads may share it.
 typedef struct polarfec_code polarfec_code;
@@ -381,6 +397,72 @@ typedef struct polarfec_burst_counts {
   // Its carrier, in symbol rates.
   double frequency_offset;
 } polarfec_burst_counts;
+
+// Describes a scanner of 5G cells. Start from all zeros.
+typedef struct polarfec_cell_scanner_options {
+  // sizeof(polarfec_cell_scanner_options)
+  size_t size;
+  // From 2.4e6 to 250e6 samples a second. It has no default.
+  double sample_rate;
+  // Of the samples' centre, in Hz, or 0 if it is unknown.
+  double frequency;
+  // Always searches the whole band, as carefully as it otherwise does at first.
+  bool thorough;
+  // Also gives the blocks that are surely there, but not `decoded`.
+  bool report_failures;
+} polarfec_cell_scanner_options;
+
+// A synchronisation block that was found. The MIB's fields are those of 3GPP TS 38.331.
+typedef struct polarfec_cell_block {
+  // The physical cell's number, 0 to 1007.
+  uint32_t cell;
+  // Of the block's subcarriers: 15000 or 30000.
+  uint32_t spacing;
+  // Of the block's centre from the samples' centre, in Hz.
+  double offset;
+  // Of the block's start, in seconds from the first sample.
+  double time;
+  // The block's in Hz, or 0 if the centre's is unknown. With a `gscn` it is that of the point.
+  double frequency;
+  // How fast the radio's oscillator runs against that point. NaN without a `gscn`.
+  double oscillator_ppm;
+  // The point on the raster of TS 38.104 if only one fits, or else 0.
+  uint32_t gscn;
+  // Whether I and Q were swapped. `offset` is the one after swapping them back.
+  bool swapped;
+  // If not, the fields below are zero. That needs the option `report_failures`.
+  bool decoded;
+  // Whether phones must keep off the cell.
+  bool barred;
+  // Whether they may then choose another on its frequency.
+  bool intra_frequency_reselection;
+  // For each subcarrier, in dB. Other cells count as noise.
+  double snr;
+  // The block's index, which tells the beam: 0 to 7, or to 19 on an unlicensed band.
+  uint32_t block;
+  // How many blocks were added up to decode it, 1 to 4. The other fields are the clearest one's.
+  uint32_t combined;
+  // The MIB's 24 bits.
+  uint32_t mib;
+  // The system frame number.
+  uint32_t frame;
+  // 0 or 1.
+  uint32_t half_frame;
+  // Of the cell's common channels: 15000 or 30000.
+  uint32_t common_spacing;
+  // From the common resource blocks to this block, in subcarriers of 15 kHz.
+  uint32_t k_ssb;
+  // 2 or 3.
+  uint32_t dmrs_type_a_position;
+  // 0 to 15.
+  uint32_t coreset_zero;
+  // 0 to 15.
+  uint32_t search_space_zero;
+  // The floats that are set in `symbols`.
+  size_t symbols_len;
+  // The I and Q of the broadcast channel's QPSK symbols, equalised.
+  float symbols[864];
+} polarfec_cell_block;
 
 // A hump in the spectrum. Frequencies are shares of the sample rate.
 typedef struct polarfec_signal {
@@ -895,6 +977,65 @@ polarfec_status polarfec_burst_receiver_symbols(struct polarfec_burst_receiver *
 
 // Frees a receiver.
 void polarfec_burst_receiver_free(struct polarfec_burst_receiver *receiver);
+
+// Makes a scanner.
+polarfec_status polarfec_cell_scanner_new(const struct polarfec_cell_scanner_options *options,
+                                          struct polarfec_cell_scanner **out);
+
+// Takes the next samples of the stream, as the I and Q of each; `samples_len` counts floats. Any
+// values will do, NaNs too. The blocks that it finds wait for polarfec_cell_next_block.
+polarfec_status polarfec_cell_receive(struct polarfec_cell_scanner *scanner,
+                                      const float *samples,
+                                      size_t samples_len);
+
+// Says that `count` samples were lost here. The cells that it knows stay known, and later times
+// count the lost samples.
+polarfec_status polarfec_cell_skip(struct polarfec_cell_scanner *scanner, uint64_t count);
+
+// Ends the stream, and so finds its last blocks. The next samples start a new one.
+polarfec_status polarfec_cell_flush(struct polarfec_cell_scanner *scanner);
+
+// Gives the oldest block that waits, or returns POLARFEC_NO_FRAME.
+polarfec_status polarfec_cell_next_block(struct polarfec_cell_scanner *scanner,
+                                         struct polarfec_cell_block *block);
+
+// Frees a scanner.
+void polarfec_cell_scanner_free(struct polarfec_cell_scanner *scanner);
+
+// Gives the frequencies, in Hz, between which the blocks of a band of FR1 such as "n78" lie.
+polarfec_status polarfec_cell_band(const char *name, double *low, double *high);
+
+// Gives the fewest frequencies to tune a radio to, so that it hears a block on each point of the
+// raster from `low` to `high`, and sets `*count` to their number. All are in Hz. It is an error if
+// `tunings` has too little room.
+polarfec_status polarfec_cell_sweep(double low,
+                                    double high,
+                                    double sample_rate,
+                                    double *tunings,
+                                    size_t tunings_len,
+                                    size_t *count);
+
+// Makes a cleaner. With `remove_tones`, a signal that is narrower than 2% of the sample rate may
+// pass for one.
+polarfec_status polarfec_cleaner_new(bool remove_tones, struct polarfec_cleaner **out);
+
+// Takes the next samples, writes those that are ready, and sets `*written` to their number.
+// `cleaned_len` must be at least samples_len + POLARFEC_CLEANER_MAX_HELD.
+polarfec_status polarfec_clean(struct polarfec_cleaner *cleaner,
+                               const float *samples,
+                               size_t samples_len,
+                               float *cleaned,
+                               size_t cleaned_len,
+                               size_t *written);
+
+// Writes the samples that were held back, as polarfec_clean does. The next start a new stream.
+polarfec_status polarfec_cleaner_flush(struct polarfec_cleaner *cleaner,
+                                       float *cleaned,
+                                       size_t cleaned_len,
+                                       size_t *written);
+
+// Frees a cleaner.
+void polarfec_cleaner_free(struct polarfec_cleaner *cleaner);
 
 // Says what is in samples in which a receiver has found nothing. They are 1 to 256 stretches of a
 // stream, which need not follow each other. Each has `stretch_len` samples: at best and at most

@@ -22,7 +22,7 @@ templates:
     make: CellList(${as_json}, ${every_block})
 
 documentation: |-
-    Prints a line for each cell that a 5G Cell Scanner finds, as the command polar_cells does, or one for every block.
+    Prints a line for each cell that a 5G Cell Scanner finds, from its strongest beam, as the command polar_cells does, or one for every block.
 
     summary() gives a short line for each cell so far, for a label.
 

@@ -2,10 +2,10 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/polar/cell_scanner.h>
 
-#include "cells/backlog.h"
-#include "cells/raster.h"
-#include "cells/scanner.h"
+#include "backlog.h"
 #include "stream_end.h"
+
+#include <polarfec/cells.hpp>
 
 #include <atomic>
 #include <thread>
@@ -13,8 +13,7 @@
 namespace gr::polar {
 namespace {
 
-/// The MIB's fields are those of 3GPP TS 38.331.
-pmt::pmt_t describe(const cells::report& block, double frequency) {
+pmt::pmt_t describe(const polarfec::CellBlock& block) {
     pmt::pmt_t fields = pmt::make_dict();
     const auto add = [&](const char* key, const pmt::pmt_t& value) {
         fields = pmt::dict_add(fields, pmt::intern(key), value);
@@ -23,33 +22,30 @@ pmt::pmt_t describe(const cells::report& block, double frequency) {
 
     add_number("cell", block.cell);
     add("offset", pmt::from_double(block.offset));
-    add_number("spacing", std::lround(block.spacing));
+    add_number("spacing", block.spacing);
     add("time", pmt::from_double(block.time));
     add("swapped", pmt::from_bool(block.swapped));
-    if (frequency > 0) {
-        const double measured = frequency + block.offset;
-        const auto point = cells::certain_raster_point(measured);
-        add("frequency", pmt::from_double(point ? point->frequency : measured));
-        if (point) {
-            add_number("gscn", point->gscn);
-            add("oscillator_ppm", pmt::from_double((point->frequency / measured - 1) * 1e6));
-        }
+    if (block.frequency) {
+        add("frequency", pmt::from_double(block.frequency));
+    }
+    if (block.gscn) {
+        add_number("gscn", block.gscn);
+        add("oscillator_ppm", pmt::from_double(block.oscillator_ppm));
     }
     if (block.decoded) {
-        const polarfec_nr_broadcast& sent = block.broadcast;
-        const std::uint32_t mib = sent.mib;
-        add_number("block", block.index);
+        add_number("block", block.block);
         add("snr", pmt::from_double(block.snr));
-        add_number("mib", mib);
-        add_number("frame", (mib >> 17 & 63) << 4 | sent.frame_low_bits);
-        add_number("half_frame", sent.half_frame);
-        add_number("common_spacing", mib >> 16 & 1 ? 30000 : 15000);
-        add_number("k_ssb", sent.k_ssb_high_bit << 4 | (mib >> 12 & 15));
-        add_number("dmrs_type_a_position", mib >> 11 & 1 ? 3 : 2);
-        add_number("coreset_zero", mib >> 7 & 15);
-        add_number("search_space_zero", mib >> 3 & 15);
-        add("barred", pmt::from_bool(!(mib >> 2 & 1)));
-        add("intra_frequency_reselection", pmt::from_bool(!(mib >> 1 & 1)));
+        add_number("combined", block.combined);
+        add_number("mib", block.mib);
+        add_number("frame", block.frame);
+        add_number("half_frame", block.half_frame);
+        add_number("common_spacing", block.common_spacing);
+        add_number("k_ssb", block.k_ssb);
+        add_number("dmrs_type_a_position", block.dmrs_type_a_position);
+        add_number("coreset_zero", block.coreset_zero);
+        add_number("search_space_zero", block.search_space_zero);
+        add("barred", pmt::from_bool(block.barred));
+        add("intra_frequency_reselection", pmt::from_bool(block.intra_frequency_reselection));
     }
     return fields;
 }
@@ -59,9 +55,8 @@ public:
     cell_scanner_impl(double sample_rate, double frequency, bool live, bool thorough)
         : gr::block("polar_cell_scanner", gr::io_signature::make(1, 1, sizeof(gr_complex)),
                     gr::io_signature::make(0, 0, 0)),
-          d_frequency(frequency), d_live(live),
-          d_backlog_samples(std::min(sample_rate / 2, 0x1p23)),
-          d_scanner(sample_rate, frequency, thorough, [this](auto& block) { publish(block); }) {
+          d_scanner({0, sample_rate, frequency, thorough, true}), d_live(live),
+          d_backlog_samples(std::min(sample_rate / 2, 0x1p23)) {
         for (const auto& port : {d_cells_port, d_symbols_port, d_fail_port}) {
             message_port_register_out(port);
         }
@@ -71,14 +66,18 @@ public:
 
     std::uint64_t samples() const override { return d_samples; }
     std::uint64_t skipped_samples() const override { return d_skipped; }
+    std::string error() const override { return d_failed ? d_error : ""; }
 
     bool start() override {
+        const auto work = [this] {
+            while (const auto piece = d_backlog->take()) {
+                scan(piece->position, piece->values);
+            }
+        };
         if (d_live) {
-            d_backlog.emplace(d_backlog_samples);
-            d_worker = std::thread([this] {
-                while (const auto piece = d_backlog->take()) {
-                    d_scanner.scan(piece->position, piece->values.data(), piece->values.size());
-                }
+            guarded([&] {
+                d_backlog.emplace(d_backlog_samples);
+                d_worker = std::thread([this, work] { guarded(work); });
             });
         }
         return true;
@@ -96,33 +95,63 @@ public:
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star&) override {
         const bool last = are_last_items(*this, available[0]);
-        const int count = available[0] - !last;
+        const std::size_t count = available[0] - !last;
         const auto* values = static_cast<const gr_complex*>(inputs[0]);
-        if (!d_live) {
-            d_scanner.scan(d_samples, values, count);
-        } else if (count && !d_backlog->offer(d_samples, values, count)) {
-            note_skipped(count);
-        }
+        guarded([&] {
+            if (!d_live) {
+                scan(d_samples, {values, count});
+            } else if (count && !d_backlog->offer(d_samples, values, count)) {
+                note_skipped(count);
+            }
+            if (last) {
+                end_worker(false);
+                publish(d_scanner.flush());
+                d_scanned = 0; // so that a second run counts on from the first
+            }
+        });
         d_samples += count;
         consume_each(count);
-        if (last) {
-            end_worker(false);
-            d_scanner.finish();
-        }
-        return last ? WORK_DONE : 0;
+        return last || d_failed ? WORK_DONE : 0;
     }
 
 private:
-    void publish(const cells::report& block) {
-        const pmt::pmt_t fields = describe(block, d_frequency);
-        message_port_pub(block.decoded ? d_cells_port : d_fail_port, fields);
-        if (!block.symbols.empty()) {
-            const auto symbols = pmt::init_c32vector(block.symbols.size(), block.symbols);
-            message_port_pub(d_symbols_port, pmt::cons(fields, symbols));
+    /// An exception that left a thread would end the process. After the first, nothing more runs.
+    template <class Call>
+    void guarded(Call call) {
+        try {
+            if (!d_failed) {
+                call();
+            }
+        } catch (const std::exception& error) {
+            std::call_once(d_first_error, [&] {
+                d_error = error.what();
+                d_failed = true;
+                d_logger->error("has ended: {:s}", d_error);
+            });
         }
     }
 
-    void note_skipped(int count) {
+    void scan(std::uint64_t position, polarfec::Span<const gr_complex> values) {
+        if (position != d_scanned) {
+            publish(d_scanner.skip(position - d_scanned));
+        }
+        publish(d_scanner.receive(values));
+        d_scanned = position + values.size();
+    }
+
+    void publish(const std::vector<polarfec::CellBlock>& blocks) {
+        for (const auto& block : blocks) {
+            const pmt::pmt_t fields = describe(block);
+            message_port_pub(block.decoded ? d_cells_port : d_fail_port, fields);
+            if (block.decoded) {
+                const auto* symbols = reinterpret_cast<const gr_complex*>(block.symbols);
+                const auto vector = pmt::init_c32vector(block.symbols_len / 2, symbols);
+                message_port_pub(d_symbols_port, pmt::cons(fields, vector));
+            }
+        }
+    }
+
+    void note_skipped(std::size_t count) {
         d_skipped += count;
         if (d_skipped >= d_next_warning) {
             d_next_warning = 4 * std::max<std::uint64_t>(d_skipped, d_backlog_samples);
@@ -139,30 +168,23 @@ private:
 
     const pmt::pmt_t d_cells_port = pmt::intern("cells"), d_symbols_port = pmt::intern("symbols"),
                      d_fail_port = pmt::intern("fail");
-    const double d_frequency;
+    polarfec::CellScanner d_scanner;
+    std::uint64_t d_scanned = 0;
     const bool d_live;
     const std::size_t d_backlog_samples;
-    cells::scanner d_scanner;
-    std::optional<cells::backlog> d_backlog;
+    std::optional<backlog> d_backlog;
     std::thread d_worker;
     std::atomic<std::uint64_t> d_samples{0}, d_skipped{0};
     std::uint64_t d_next_warning = 0;
+    std::once_flag d_first_error;
+    std::string d_error;
+    std::atomic<bool> d_failed{false};
 };
 
 } // namespace
 
 cell_scanner::sptr cell_scanner::make(double sample_rate, double frequency, bool live,
                                       bool thorough) {
-    if (!(sample_rate >= min_sample_rate && sample_rate <= max_sample_rate)) {
-        throw std::invalid_argument(
-            fmt::format("the sample rate is {:g}, but must be from {:g} to {:g}: a block is 3.6 or "
-                        "7.2 MHz wide",
-                        sample_rate, min_sample_rate, max_sample_rate));
-    }
-    if (!(frequency >= 0 && frequency <= 1e11)) {
-        throw std::invalid_argument(fmt::format(
-            "the frequency is {:g} Hz, but must be from 0 (unknown) to 1e+11", frequency));
-    }
     return gnuradio::make_block_sptr<cell_scanner_impl>(sample_rate, frequency, live, thorough);
 }
 

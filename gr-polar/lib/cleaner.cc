@@ -2,72 +2,57 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/polar/cleaner.h>
 
-#include "interference.h"
 #include "stream_end.h"
+
+#include <polarfec/cleaner.hpp>
 
 #include <atomic>
 
 namespace gr::polar {
 namespace {
 
+/// The last item that came in stays unconsumed, so that the block runs until it has given all.
 class cleaner_impl final : public cleaner {
-    static constexpr int frame = tone_remover::most_samples, ahead = impulse_blanker::segment;
+    static constexpr int piece = 1 << 15;
 
 public:
     explicit cleaner_impl(bool remove_tones)
         : gr::block("polar_cleaner", gr::io_signature::make(1, 1, sizeof(gr_complex)),
                     gr::io_signature::make(1, 1, sizeof(gr_complex))),
-          d_remove_tones(remove_tones), d_values(frame + ahead) {
-        set_output_multiple(frame);
-    }
+          d_cleaner(remove_tones), d_cleaned(piece + 2 * polarfec::Cleaner::max_held) {}
 
     std::uint64_t samples() const override { return d_samples; }
 
-    bool check_topology(int, int) override {
-        // Under a limit of less than a frame, the scheduler would ask for 0 items for ever.
-        if (is_set_max_noutput_items() && max_noutput_items() < frame) {
-            set_max_noutput_items(frame);
-        }
-        return true;
-    }
-
     void forecast(int, gr_vector_int& required) override {
-        required[0] = source_is_done(*this) ? 1 : frame + ahead;
+        required[0] = d_given < d_ready || source_is_done(*this) ? 1 : 2;
     }
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override {
-        const int least = are_last_items(*this, available[0]) ? 1 : frame + ahead;
-        int done = 0;
-        while (done + frame <= room && available[0] - done >= least) {
-            const int seen = std::min(available[0] - done, frame + ahead);
-            const int count = std::min(seen, frame);
-            dsp::copy_finite(static_cast<const gr_complex*>(inputs[0]) + done, seen,
-                             d_values.data());
-            clean(count, seen);
-            std::copy_n(d_values.begin(), count, static_cast<gr_complex*>(outputs[0]) + done);
-            done += count;
+        if (d_given == d_ready) {
+            const std::size_t offered = std::min(available[0], piece);
+            d_flushed = are_last_items(*this, offered);
+            const auto* values = static_cast<const gr_complex*>(inputs[0]);
+            d_given = 0;
+            d_ready = d_cleaner.clean({values, offered - !d_flushed}, d_cleaned);
+            if (d_flushed) {
+                d_ready += d_cleaner.flush({&d_cleaned[d_ready], d_cleaned.size() - d_ready});
+            }
+            consume_each(offered - 1);
         }
-        d_samples += done;
-        consume_each(done);
-        return done;
+        const int count = std::min<std::size_t>(room, d_ready - d_given);
+        std::copy_n(&d_cleaned[d_given], count, static_cast<gr_complex*>(outputs[0]));
+        d_given += count;
+        d_samples += count;
+        consume_each(d_flushed && d_given == d_ready);
+        return count;
     }
 
 private:
-    /// Loud impulses hide a tone, and a loud tone hides impulses.
-    void clean(int count, int seen) {
-        d_before_tones.blank(d_values.data(), count, seen);
-        if (d_remove_tones && d_tones.remove(d_values.data(), count)) {
-            d_after_tones.blank(d_values.data(), count, count);
-        } else {
-            d_after_tones = d_before_tones;
-        }
-    }
-
-    const bool d_remove_tones;
-    impulse_blanker d_before_tones, d_after_tones;
-    tone_remover d_tones;
-    dsp::samples d_values;
+    polarfec::Cleaner d_cleaner;
+    std::vector<gr_complex> d_cleaned;
+    std::size_t d_ready = 0, d_given = 0;
+    bool d_flushed = false;
     std::atomic<std::uint64_t> d_samples{0};
 };
 

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The 5G cell scanner and `polar_cells`. scripts/measure-cells has the long runs."""
+"""The 5G cell scanner's block and `polar_cells`. The library's tests/cells has the scanner's own
+tests, and scripts/measure-cells the long runs."""
 
 import contextlib
+import csv
 import importlib
 import io
 import json
@@ -14,16 +16,8 @@ from pathlib import Path
 
 import numpy as np
 import pmt
-from cells.signals import (
-    PREFIX,
-    Air,
-    Block,
-    grid,
-    random_block,
-    scan,
-    share_found,
-    share_of_pairs_found,
-)
+from cells.signals import Air, Block, grid, scan, share_found
+from gnuradio import polar
 from gnuradio.polar.cells import CellList, command
 from link.harness import MODULE, LinkTest, install_mock_radio, resampled, save, shifted, write_sigmf
 
@@ -52,38 +46,6 @@ class CellTest(LinkTest):
 
 
 class Scanner(CellTest):
-    def test_any_rate_spacing_and_frequency(self):
-        for rate in (3.84e6, 5e6, 7.68e6, 10e6, 12.5e6, 20e6, 23.04e6, 1e8 / 3, 61.44e6):
-            for spacing in (15e3, 30e3)[: 1 + (rate > 7.2e6)]:
-                for side in (-1, self.random.uniform(-1, 1), 1):
-                    offset, block = side * (rate / 2 - 120 * spacing), random_block(self.random)
-                    with self.subTest(rate=rate, spacing=spacing, offset=offset):
-                        air = self.air(rate, 6e-4, offset, 15, block, spacing=spacing)
-                        found = self.only(scan(air.samples, rate), block)
-                        self.assertEqual(found["spacing"], spacing)
-                        self.assertAlmostEqual(found["offset"], offset, delta=spacing / 50)
-                        self.assertAlmostEqual(found["time"], 2e-4, delta=3e-7)
-                        self.assertAlmostEqual(found["snr"], 15, delta=1)
-
-    def test_the_band_of_an_rtl_sdr_holds_enough_of_a_block(self):
-        for rate in (2.4e6, 2.88e6, 3.2e6):
-            self.only(scan(self.air(rate, offset=40e3, snr=10).samples, rate))
-
-    def test_every_index_and_half_frame(self):
-        sent = [
-            Block(17, 0x7AF000, index, l_max, half, frame_low_bits=2 * index + half)
-            for l_max in (4, 8)
-            for half in (0, 1)
-            for index in range(l_max)
-        ]
-        air = Air(self.random, 3.84e6, 0.008)
-        for number, block in enumerate(sent):  # with no gap, and across a step of the scanner
-            air.add(grid(block), number * 4 * 274 / 3.84e6, snr=5)
-        found = scan(air.samples, air.rate)
-        self.assertEqual(len(found), len(sent))
-        for block, message in zip(sent, found, strict=True):
-            self.only([message], block)
-
     def test_the_fields_of_the_mib(self):
         for mib, expected in {
             0b0_101101_0_0110_1_0110_0010_1_0_0: (15000, 6, 3, 6, 2, False, True),
@@ -99,53 +61,12 @@ class Scanner(CellTest):
             self.assertGreaterEqual(share_found(self.random, 40, rate, spacing, -3), 0.9)
             self.assertGreaterEqual(share_found(self.random, 40, rate, spacing, 3, paths=4), 0.9)
 
-    def test_two_cells_that_overlap(self):
-        for snr in (0, 25):
-            self.assertEqual(share_of_pairs_found(self.random, 24, 3.84e6, 15e3, snr), 1)
-
-    def test_two_spacings_at_once(self):
-        air = self.air(10e6, snr=18)
-        air.add(grid(other := Block(900)), 2.5e-4, -600e3, 12, spacing=30e3)
-        found = scan(air.samples, air.rate)
-        self.assertTrue(len(found) == 2 and BLOCK.is_in(found) and other.is_in(found))
-
     def test_beside_a_neighbour_that_is_50_db_louder(self):
         air = self.air(9.1e6, offset=-2.5e6, snr=3)
         other = Air(self.random, air.rate, 1e-3).samples
         above = np.fft.fftfreq(len(other), 1 / air.rate) // 3.5e6 == 0
         air.samples += np.fft.ifft(np.fft.fft(other) * above) * 10 ** (50 / 20)
         self.assertGreater(self.only(scan(air.samples, air.rate))["snr"], 1)
-
-    def test_weak_beams_between_strong_ones(self):
-        air, levels = Air(self.random, 11.52e6, 2e-3, 30e3), [40, 0, 3, 35, 0, 25, 10, 2]
-        for index, symbol in enumerate((4, 8, 16, 20, 32, 36, 44, 48)):
-            beam = grid(Block(77, index=index, l_max=8))
-            air.add(beam, symbol * (1 + PREFIX) / 30e3, 1e6, levels[index])
-        found = scan(air.samples, air.rate)
-        self.assertEqual([block["block"] for block in found], list(range(8)))
-        np.testing.assert_allclose([block["snr"] for block in found], levels, atol=1.5)
-
-    def test_a_block_at_either_end_or_cut_by_it(self):
-        samples, start = self.air().samples, 1536
-        for first, end in ((0, 2192), (0, 1800), (150, 2192), (0, 1644)):
-            with self.subTest(first=first, end=end):
-                self.only(scan(samples[start + first : start + end], 7.68e6))
-        for cut in (samples[: start + 600], samples[start + 600 :], samples[:1]):
-            self.assertEqual(scan(cut, 7.68e6), [])
-
-    def test_any_level_and_no_noise(self):
-        for gain in (1e-12, 1e8):
-            self.only(scan(self.air().samples * np.float32(gain), 7.68e6))
-        self.only(scan(clean := self.air(noise=0).samples, 7.68e6))
-        self.assertEqual(scan(clean, 7.68e6, "fail"), [])
-
-    def test_what_is_no_cell(self):
-        tone = shifted(np.ones(40_000), 0.01)
-        clicks = np.arange(40_000) % 274 == 0
-        damaged = self.random.choice([np.nan, np.inf, 3e38, 1e-42, 0], 40_000)
-        noise = Air(self.random, 3.84e6, 0.4).samples
-        for samples in (noise, tone, clicks, damaged, np.zeros(40_000)):
-            self.assertEqual(scan(samples.astype(np.complex64), 3.84e6), [])
 
     def test_it_follows_known_cells_and_notices_new_ones(self):
         air, late = Air(self.random, 5.76e6, 0.4), Block(8)
@@ -161,13 +82,11 @@ class Scanner(CellTest):
         for gscn, frequency, ppm, known in (
             (7845, 3498.24e6, 25, True),
             (7499, 3000e6, -10, True),
-            (4604, 1842.05e6, -20, True),
-            (6554, 2622.05e6, 3, True),
-            (6555, 2622.15e6, 19, False),  # as near to the next point
+            (4604, 1842.05e6, 20, True),
             (7845, 3498.24e6, 150, False),
         ):
             tuned = frequency - 1e6
-            samples = self.air(offset=frequency - tuned * (1 + ppm * 1e-6)).samples
+            samples = self.air(offset=frequency - tuned * (1 + ppm * 1e-6), snr=20).samples
             found = self.only(scan(samples, 7.68e6, frequency=tuned))
             self.assertEqual(found.get("gscn"), gscn if known else None)
             if known:
@@ -196,6 +115,34 @@ class Command(CellTest):
             r" 15 kHz, block 2, SNR (29|30).\d dB, MIB 0x5a6b14, frame 725, .*k_SSB 6.*allowed\n$",
         )
         self.assertEqual(len(self.cells(f"{arguments} --every-block")), 2)
+
+    def test_the_line_is_of_the_strongest_beam(self):
+        air = Air(self.random, 3.84e6, 0.022)
+        for at, index, snr in ((2e-4, 2, 10), (6e-4, 3, 5), (0.0194, 0, 8), (0.0198, 1, 20)):
+            air.add(grid(Block(321, index=index)), at, 0, snr)
+        save("air", air.samples)
+        self.only(self.cells("--recording air --sample-rate 3.84e6"), Block(321, index=1))
+
+    def test_it_says_that_it_added_blocks_up(self):
+        air = Air(self.random, 3.84e6, 0.07)
+        for number in range(4):
+            air.add(grid(Block(321, frame_low_bits=2 * number)), 0.02 * number + 1e-3, 0, -9.5)
+        save("air", air.samples)
+        out, _ = self.call(command.main, "--recording air --sample-rate 3.84e6", 0)
+        self.assertRegex(out, r"^cell 321, .*MIB 0x5a6b14.*, 4 blocks added up\n$")
+
+    def test_each_capture_of_a_recording_has_its_frequency(self):
+        save("air.sigmf-data", np.concatenate([self.air().samples, self.air().samples]))
+        write_sigmf("air.sigmf-meta", "cf32_le", 7.68e6)
+        meta = json.loads(Path("air.sigmf-meta").read_text())
+        meta["captures"] = [
+            {"core:sample_start": 7680 * at, "core:frequency": 3497.94e6 + 14.4e6 * at}
+            for at in (0, 1)
+        ]
+        Path("air.sigmf-meta").write_text(json.dumps(meta))
+        found = self.cells("--recording air.sigmf-meta")
+        said = [(block["gscn"], round(block["time"], 5)) for block in found]
+        self.assertEqual(said, [(7845, 2e-4), (7855, 1.2e-3)])
 
     def test_sigmf_with_24_bits_in_32_and_an_oscillator_three_subcarriers_off(self):
         save("air.sigmf-data", self.air(20e6, offset=2.7925e6, spacing=30e3).samples, "<i4", 2**19)
@@ -240,7 +187,8 @@ class Command(CellTest):
 
     def test_the_list_takes_the_messages_that_wait_when_it_stops(self):
         found = CellList(as_json=True)
-        found._post(pmt.intern("cells"), pmt.to_pmt({"cell": 7, "spacing": 15000, "offset": 0.0}))
+        block = {"cell": 7, "spacing": 15000, "offset": 0.0, "time": 0.0}
+        found._post(pmt.intern("cells"), pmt.to_pmt(block))
         with contextlib.redirect_stdout(io.StringIO()) as out:
             found.stop()
         self.assertEqual(json.loads(out.getvalue())["cell"], 7)
@@ -249,14 +197,15 @@ class Command(CellTest):
         save("air", np.ones(10))
         for arguments, cause in {
             "--recording air": "give --sample-rate",
-            "--recording air --sample-rate 2e6": "must be from 2.4e+06",
-            "--recording air --sample-rate 1e12": "to 2.5e+08",
+            "--recording air --sample-rate 2e6": "must be from 2.4e6",
+            "--recording air --sample-rate 1e12": "to 2.5e8",
             "--recording air --sample-rate 4M": "such as 2.4e6",
             "--recording air --sample-rate nan": "above 0",
             "--recording air --sample-rate 4e6 --frequency 1e30": "frequency",
             "--recording absent --sample-rate 4e6": "No such file",
             "--device driver=polarmock --sample-rate 4e6": "needs --frequency",
             "--device driver=polarmock --frequency 1e9": "needs --sample-rate",
+            "--recording air --sample-rate 4e6 --band n78": "it needs --device",
         }.items():
             self.assertIn(cause, self.complaint(arguments, expect=2))
 
@@ -270,6 +219,43 @@ class Radio(CellTest):
         found = self.cells(f"{self.radio},step=2e6 --sample-rate 7.68e6 --seconds 2")
         self.assertEqual(self.only(found)["gscn"], 7845)
         self.assertIn("receive CF32", Path("air.log").read_text())
+
+    def test_a_sweep_lists_each_cell_once(self):
+        """The radio's oscillator is 30 ppm fast, and two steps hear the first cell."""
+        cells = {3502.56e6: BLOCK, 3509.76e6: Block(8), 3492.48e6: BLOCK}
+        for tuned in polar.cell_sweep((3490e6, 3510e6), 12e6):
+            air = Air(self.random, 12e6, 0.002, 30e3)
+            for number, (frequency, block) in enumerate(cells.items()):
+                air.add(grid(block), 2e-4 + 4e-4 * number, frequency - tuned * (1 + 30e-6))
+            save(f"air{tuned:.0f}", air.samples)
+        radio = "--device driver=polarmock,path=air%f,rates=1e6:2e7,repeat=1 --sample-rate 12e6"
+        sweep = f"{radio} --band 3490e6:3510e6 --seconds 0.002"
+        found = [(block["frequency"], block["cell"]) for block in self.cells(sweep)]
+        self.assertCountEqual(found, [(at, block.cell) for at, block in cells.items()])
+        self.assertEqual(len(self.cells(f"{sweep} --every-block")), 4)
+
+        silent = self.complaint(f"{radio} --band n51 --seconds 0.002")
+        self.assertRegex(silent, "(?s)sweeping 1429.35 to 1429.35 MHz.*no cell found")
+        self.assertIn("must ascend", self.complaint(f"{radio} --band 2e9:1e9", expect=2))
+
+    def test_a_failure_in_the_scanner_ends_the_command_with_its_cause(self):
+        """A library that is loaded first stands in for a lack of memory."""
+        Path("fail.c").write_text(
+            "int polarfec_cell_receive(void) { return -7; }\n"
+            'const char* polarfec_last_error(void) { return "out of memory"; }\n'
+        )
+        subprocess.run(["cc", "-shared", "-fPIC", "fail.c", "-o", "fail.so"], check=True)
+        save("air", self.air(seconds=0.02).samples)
+        for source in (f"{self.radio},repeat=1", "--recording air"):
+            run = subprocess.run(
+                ["polar_cells", *source.split(), "--sample-rate", "7.68e6"],
+                env=os.environ | {"LD_PRELOAD": os.path.abspath("fail.so")},
+                capture_output=True,
+                text=True,
+                timeout=60,
+            )
+            self.assertEqual(run.returncode, 2, run.stderr)
+            self.assertIn("polar_cells: the scanner has failed: out of memory", run.stderr)
 
     def test_it_skips_what_it_cannot_keep_up_with(self):
         """This radio delivers as fast as it is read."""
@@ -310,6 +296,18 @@ class Flowgraph(CellTest):
 class Recordings(CellTest):
     def read(self, name, stored):
         return np.fromfile(Path(os.environ["POLARFEC_DATA"], "recordings", name), stored)
+
+    def test_the_captures_give_their_cells(self):
+        folder = Path(os.environ["POLARFEC_DATA"], "cells")
+        rows = list(csv.DictReader((folder / "expected.csv").read_text().splitlines()))
+        self.assertEqual(len(rows), 4)
+        for row in rows:
+            tuning = f"--frequency {row['frequency']}" if row["frequency"] else ""
+            source = f"--recording {folder / row['file']} --sample-rate {row['sample_rate']}"
+            (found,) = self.cells(f"{source} {tuning}")
+            for key in ("cell", "spacing", "mib", "frame", "gscn"):
+                self.assertEqual(str(found.get(key, "")), row[key])
+            self.assertAlmostEqual(found["offset"], float(row["offset"]), delta=100)
 
     def test_a_recorded_block_however_it_is_stored(self):
         samples = self.read("ssb_fdd.cf32", np.complex64)

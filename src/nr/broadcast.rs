@@ -119,18 +119,28 @@ impl Scrambler {
         let clear = [half_frame, second_last, third_last].into_iter().chain(0..self.index_bits);
         let clear: u32 = clear.map(|bit| 1 << place(bit)).sum();
         let part = usize::from(2 * payload[place(third_last)] + payload[place(second_last)]);
-        let sequence = gold_sequence(self.cell).skip(part * clear.count_zeros() as usize);
+        let sequence = gold_sequence(self.cell, part * clear.count_zeros() as usize);
         let scrambled = (0..32).filter(|at| clear >> at & 1 == 0);
         scrambled.zip(sequence).for_each(|(at, bit)| payload[at] ^= bit);
         payload
     }
 }
 
-/// Section 5.2.1 of TS 38.211.
-fn gold_sequence(start: u32) -> impl Iterator<Item = u8> {
-    let step =
-        |register: u32, taps: u32| register >> 1 | ((register & taps).count_ones() % 2) << 30;
-    std::iter::successors(Some((1, start)), move |&(a, b)| Some((step(a, 0b1001), step(b, 0b1111))))
-        .skip(1600)
-        .map(|(a, b)| ((a ^ b) & 1) as u8)
+/// Section 5.2.1 of TS 38.211, from bit `first` on.
+pub(crate) fn gold_sequence(start: u32, first: usize) -> impl Iterator<Item = u8> {
+    // No tap of the two registers of 31 bits lies above 3, so they can take 28 steps at once.
+    const STEPS: usize = 28;
+    let shifted = |register: u32, new: u32| register >> STEPS | new << 4 >> 1;
+    let step = move |(a, b): (u32, u32)| {
+        (shifted(a, a ^ a >> 3), shifted(b, b ^ b >> 1 ^ b >> 2 ^ b >> 3))
+    };
+    let mut registers = (0..(1600 + first) / STEPS).fold((1, start), |both, _| step(both));
+    let mut at = (1600 + first) % STEPS;
+    std::iter::repeat_with(move || {
+        if at == STEPS {
+            (registers, at) = (step(registers), 0);
+        }
+        at += 1;
+        ((registers.0 ^ registers.1) >> (at - 1) & 1) as u8
+    })
 }

@@ -6,7 +6,7 @@ use num_complex::Complex32;
 
 use super::dsp::{back_end, dot, energy, largest, mix, peak, powers};
 use super::fft::Fft;
-use crate::simd::{FloatMode, vectorized};
+use crate::simd::vectorized;
 
 /// Tones are fitted to this many samples at a time.
 const FRAME: usize = 4096;
@@ -86,7 +86,6 @@ impl Cleaner {
     }
 
     fn clean_frame(&mut self, give: &mut impl FnMut(&[Complex32])) {
-        let _mode = FloatMode::flushing();
         let count = self.held.len().min(FRAME);
         // Loud impulses hide a tone, and a loud tone hides impulses.
         self.before_tones.blank(&mut self.held, count);

@@ -6,6 +6,7 @@
 #![allow(dead_code)] // until the receivers land
 
 mod burst;
+mod cells;
 mod cleaner;
 mod dsp;
 mod echoes;
@@ -14,6 +15,7 @@ mod filter;
 mod survey;
 
 pub use burst::*;
+pub use cells::{CellBlock, CellScanner, cell_band, cell_sweep};
 pub use cleaner::Cleaner;
 pub use num_complex::Complex32;
 pub use survey::{Signal, Survey};

@@ -4,6 +4,8 @@
 
 #include "bindings.h"
 
+#include <polarfec/cells.hpp>
+
 namespace gr::polar::bindings {
 namespace {
 
@@ -18,7 +20,13 @@ void bind_air(py::module& module) {
         .def(py::init(&cell_scanner::make), "sample_rate"_a, "frequency"_a = 0.0, py::kw_only(),
              "live"_a = false, "thorough"_a = false)
         .def("samples", &cell_scanner::samples, "How many have come in, skipped ones included.")
-        .def("skipped_samples", &cell_scanner::skipped_samples);
+        .def("skipped_samples", &cell_scanner::skipped_samples)
+        .def("error", &cell_scanner::error, "Why it has ended before its stream, or else empty.");
+
+    module.def("cell_band", &polarfec::cell_band, "name"_a,
+               "The frequencies between which the blocks of a band such as n78 lie.");
+    module.def("cell_sweep", &polarfec::cell_sweep, "frequencies"_a, "sample_rate"_a,
+               "The fewest frequencies to tune to, to hear each point of the raster in a range.");
 }
 
 const topic air_topic(bind_air);

@@ -12,7 +12,16 @@ from pathlib import Path
 
 import numpy as np
 import py3gpp
-from cells.signals import Air, Block, grid, random_block, scan, share_found, share_of_pairs_found
+from cells.signals import (
+    Air,
+    Block,
+    grid,
+    random_block,
+    scan,
+    share_found,
+    share_found_by_four,
+    share_of_pairs_found,
+)
 from link.harness import install_mock_radio
 
 
@@ -47,7 +56,7 @@ def waveforms():
 
 
 def sensitivity():
-    cases = [(-3, 0, 0.9), (-5, 0, 0), (-7, 0, 0), (3, 1, 0), (3, 2, 0.9), (3, 6, 0.9)]
+    cases = [(-3, 0, 0.99), (-5, 0, 0.98), (-7, 0, 0.7), (3, 1, 0.9), (3, 2, 0.97), (3, 6, 0.99)]
     for rate, spacing in ((7.68e6, 15e3), (10e6, 30e3)):
         for snr, paths, least in cases:
             random = np.random.default_rng(2)
@@ -61,15 +70,33 @@ def sensitivity():
             assert share >= 0.9 or snr < 0
 
 
-def polar_cells(name, arguments):
-    """Returns how many blocks it found, what else it said, and its peak memory in MB."""
+def added():
+    cases = [(-10, 0, 0, 0.95), (-11, 0, 0, 0.8), (-12, 0, 0, 0), (-10, 0, 20, 0), (-7, 2, 0, 0.9)]
+    for rate, spacing in ((7.68e6, 15e3), (10e6, 30e3)):
+        for snr, paths, ppm, least in cases:
+            share = share_found_by_four(
+                np.random.default_rng(7), 300, rate, spacing, snr, paths, ppm
+            )
+            case = f"{spacing / 1e3:g} kHz, {snr:+} dB, {paths} fading paths, {ppm} ppm"
+            print(f"four blocks, {case}: {share:.1%}")
+            assert share >= least
+
+
+def polar_cells(name, arguments, pieces=()):
+    """Returns how many blocks it found, what else it said, and its peak memory in MB.
+    `pieces` are its standard input."""
     command = ["time", "-o", "usage", "-qf", "%e %U %S %M", "polar_cells", "--every-block"]
-    result = subprocess.run(command + arguments.split(), capture_output=True, text=True)
-    assert result.returncode in (0, 1), result.stderr
+    with open("out", "w") as out, open("said", "w") as said:
+        command += arguments.split()
+        run = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=out, stderr=said)
+    with run:
+        run.stdin.writelines(pieces)
+    said = Path("said").read_text()
+    assert run.returncode in (0, 1), said
     seconds, user, system, kilobytes = map(float, Path("usage").read_text().split())
-    count, memory = len(result.stdout.splitlines()), kilobytes / 1e3
+    count, memory = len(Path("out").read_text().splitlines()), kilobytes / 1e3
     print(f"{name}: {count} blocks in {seconds} s, {user + system:.1f} s of CPU, {memory:.0f} MB")
-    return count, result.stderr, memory
+    return count, said, memory
 
 
 def blocks_in_recording(name, rate, pieces):
@@ -90,6 +117,10 @@ def speed():
     random = np.random.default_rng(4)
     pieces = [period(random, 30.72e6, 30e3, 1)]
     assert blocks_in_recording("20 ms at 30.72 MS/s", 30.72e6, pieces) == 1
+    pieces = [Air(random, 184.32e6, 1e-3).samples]
+    assert not blocks_in_recording("1 ms at 184.32 MS/s", 184.32e6, pieces)
+    pieces = (Air(random, 7.68e6, 0.1).samples for _ in range(100))
+    assert not blocks_in_recording("10 s of noise at 7.68 MS/s", 7.68e6, pieces)
     for spacing, beams in ((15e3, 1), (30e3, 8)):
         name = f"10 s at 7.68 MS/s, {spacing / 1e3:g} kHz, {beams} blocks every 20 ms"
         pieces = (period(random, 7.68e6, spacing, beams) for _ in range(500))
@@ -115,11 +146,12 @@ def radio():
 
 def noise():
     random = np.random.default_rng(5)
-    pieces = (Air(random, 7.68e6, 0.1).samples for _ in range(600))
-    assert not blocks_in_recording("a minute of noise at 7.68 MS/s", 7.68e6, pieces)
+    pieces = (Air(random, 7.68e6, 0.1).samples for _ in range(6000))
+    source = "--recording - --sample-rate 7.68e6"
+    assert not polar_cells("ten minutes of noise at 7.68 MS/s", source, pieces)[0]
 
 
-parts = {part.__name__: part for part in (waveforms, sensitivity, speed, radio, noise)}
+parts = {part.__name__: part for part in (waveforms, sensitivity, added, speed, radio, noise)}
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
 sys.stdout.reconfigure(line_buffering=True)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Synchronisation blocks on the air, by TS 38.211 and 38.212, without the scanner's code."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -29,6 +29,11 @@ class Block:
     @property
     def frame(self):
         return (self.mib >> 17 & 63) << 4 | self.frame_low_bits
+
+    def later(self, periods):
+        """The one that the cell sends this many times 20 ms later."""
+        high, low = divmod((self.frame + 2 * periods) % 1024, 16)
+        return replace(self, mib=self.mib & ~(63 << 17) | high << 17, frame_low_bits=low)
 
     def fields(self):
         """What the scanner must say of it."""
@@ -184,6 +189,26 @@ def share_found(random, count, rate, spacing, snr, paths=0, make_grid=grid):
     found = scan(air.samples, rate)
     right = sum(block.is_in(found) for block in sent)
     assert right == len(found), "a block was found that was not sent"
+    return right / count
+
+
+def share_found_by_four(random, count, rate, spacing, snr, paths=0, ppm=0, make_grid=grid):
+    """Of cells that each send four blocks, 20 ms apart by a clock that is `ppm` slower than the
+    radio's. Each recording has 80 ms of many cells."""
+    gap, right = 6 / spacing, 0
+    for first in range(0, count, in_period := int(0.02 / gap)):
+        air, cells = Air(random, rate, 0.08, spacing), []
+        for number in range(min(in_period, count - first)):
+            time, offset = (number + random.random() / 5) * gap, air.any_offset()
+            cells.append([*map(random_block(random).later, range(4))])
+            for period, block in enumerate(cells[-1]):
+                echoes = air.fading(paths) if paths else [(0, 1)]
+                air.add(
+                    make_grid(block), time + period * 0.02 * (1 + ppm / 1e6), offset, snr, echoes
+                )
+        found = scan(air.samples, rate)
+        assert len(found) == sum(block.is_in(found) for cell in cells for block in cell)
+        right += sum(any(block.is_in(found) for block in cell) for cell in cells)
     return right / count
 
 

@@ -15,8 +15,6 @@ class POLAR_API cell_scanner : virtual public gr::block {
 public:
     using sptr = std::shared_ptr<cell_scanner>;
 
-    static constexpr double min_sample_rate = 2.4e6, max_sample_rate = 250e6;
-
     /// `frequency` is that of the samples' centre in Hz, or 0 if it is unknown. A `live` scanner
     /// skips samples rather than hold up its source. A `thorough` one keeps searching the whole
     /// band after it has found cells.
@@ -26,6 +24,8 @@ public:
     /// How many have come in, skipped ones included.
     virtual std::uint64_t samples() const = 0;
     virtual std::uint64_t skipped_samples() const = 0;
+    /// Why it has ended before its stream, such as a lack of memory. Otherwise empty.
+    virtual std::string error() const = 0;
 };
 
 } // namespace gr::polar

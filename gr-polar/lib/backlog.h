@@ -1,30 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#ifndef INCLUDED_POLAR_CELLS_BACKLOG_H
-#define INCLUDED_POLAR_CELLS_BACKLOG_H
+#ifndef INCLUDED_POLAR_BACKLOG_H
+#define INCLUDED_POLAR_BACKLOG_H
 
-#include "dsp.h"
+#include <gnuradio/gr_complex.h>
 
 #include <condition_variable>
 #include <cstdint>
 #include <deque>
 #include <mutex>
 #include <optional>
+#include <vector>
 
-namespace gr::polar::cells {
+namespace gr::polar {
 
 /// Samples on their way from a thread that must not wait to one that may be too slow.
 class backlog {
 public:
     struct piece {
         std::uint64_t position;
-        dsp::samples values;
+        std::vector<gr_complex> values;
     };
 
     explicit backlog(std::size_t capacity) : d_capacity(capacity) {}
 
     /// Returns false if it skips the samples. Once full it skips until it is empty, since a few
     /// long stretches hold more whole blocks than many short ones.
-    bool offer(std::uint64_t position, const dsp::sample* values, std::size_t count) {
+    bool offer(std::uint64_t position, const gr_complex* values, std::size_t count) {
         const std::lock_guard lock(d_mutex);
         d_skipping = d_held && (d_skipping || d_held + count > d_capacity);
         if (!d_skipping) {
@@ -66,6 +67,6 @@ private:
     bool d_skipping = false, d_closed = false;
 };
 
-} // namespace gr::polar::cells
+} // namespace gr::polar
 
 #endif
