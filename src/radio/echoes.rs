@@ -27,30 +27,36 @@ pub(super) fn fit_echoes(
         if next.gain.norm_sqr() <= least(&echoes, profile) {
             break;
         }
-        add(profile, shape, next.place, -next.gain);
+        add_echo(profile, shape, next.place, -next.gain);
         echoes.push(next);
         // Neighbours pull on each other, so each moves to where the others now leave room for it.
         for at in (0..echoes.len()).cycle().take(3 * (echoes.len() - 1).min(3) * echoes.len()) {
             let Echo { place, gain } = echoes[at];
-            add(profile, shape, place, gain);
+            add_echo(profile, shape, place, gain);
             echoes[at] = strongest(profile, place.saturating_sub(2), profile.len().min(place + 3));
-            add(profile, shape, echoes[at].place, -echoes[at].gain);
+            add_echo(profile, shape, echoes[at].place, -echoes[at].gain);
         }
     }
     echoes
 }
 
 fn strongest(profile: &[Complex32], from: usize, to: usize) -> Echo {
-    let mut best = Echo { place: from, gain: Complex32::ZERO };
-    for (place, &gain) in profile.iter().enumerate().take(to).skip(from) {
-        if gain.norm_sqr() > best.gain.norm_sqr() {
-            best = Echo { place, gain };
+    let (mut place, mut most) = (from, 0.0);
+    for (at, value) in (from..to).zip(&profile[from..to]) {
+        if value.norm_sqr() > most {
+            (place, most) = (at, value.norm_sqr());
         }
     }
-    best
+    Echo { place, gain: profile[place] }
 }
 
-fn add(profile: &mut [Complex32], shape: &[Complex32], place: usize, gain: Complex32) {
+/// Adds the profile of one path.
+pub(super) fn add_echo(
+    profile: &mut [Complex32],
+    shape: &[Complex32],
+    place: usize,
+    gain: Complex32,
+) {
     let middle = shape.len() / 2;
     let (profile, shape) =
         (&mut profile[place.saturating_sub(middle)..], &shape[middle.saturating_sub(place)..]);

@@ -28,7 +28,8 @@ impl Fft {
         static PLANNER: LazyLock<Mutex<FftPlanner<f32>>> =
             LazyLock::new(|| Mutex::new(FftPlanner::new()));
         let plan = PLANNER.lock().unwrap_or_else(PoisonError::into_inner).plan_fft(len, direction);
-        Self { scratch: vec![Complex32::ZERO; plan.get_inplace_scratch_len()], plan }
+        let scratch = plan.get_inplace_scratch_len().max(plan.get_immutable_scratch_len());
+        Self { scratch: vec![Complex32::ZERO; scratch], plan }
     }
 
     /// The least size from `len` up that is quick: a power of two, or three times one.
@@ -48,5 +49,10 @@ impl Fft {
     /// Transforms each run of `len` values.
     pub(super) fn run(&mut self, values: &mut [Complex32]) {
         self.plan.process_with_scratch(values, &mut self.scratch);
+    }
+
+    /// The same, and leaves the values as they are.
+    pub(super) fn run_into(&mut self, values: &[Complex32], out: &mut [Complex32]) {
+        self.plan.process_immutable_with_scratch(values, out, &mut self.scratch);
     }
 }

@@ -53,32 +53,48 @@ impl Filter {
         step: f64,
         out: &mut [Complex32],
     ) {
-        let (width, places) = (self.width, self.places as u64);
         // Times have 32 bits after the point, and are those of the first tap.
         let fixed = |time: f64| (time * (1u64 << 32) as f64).round() as i64;
-        let mut time = fixed(first + 0.5 / places as f64 - (width / 2 - 1) as f64);
+        let time = fixed(first + 0.5 / self.places as f64 - (self.width / 2 - 1) as f64);
         let step = fixed(step);
         vectorized!(back_end(), |V| {
-            for out in out {
-                let (start, place) = (time >> 32, (u64::from(time as u32) * places) >> 32);
-                let taps = &self.taps[place as usize * width..][..width];
-                *out = match samples.get(start as usize..).and_then(|rest| rest.get(..width)) {
-                    Some(under) => weigh::<<V as Vector>::Narrow>(under, taps),
-                    None => weigh_at_edge(samples, start, taps),
-                };
-                time = time.wrapping_add(step);
+            type Narrow = <V as Vector>::Narrow;
+            // The modem's usual widths unroll.
+            match self.width {
+                12 => self.weigh::<Narrow>(12, samples, time, step, out),
+                32 => self.weigh::<Narrow>(32, samples, time, step, out),
+                width => self.weigh::<Narrow>(width, samples, time, step, out),
             }
         });
     }
-}
 
-#[inline(always)]
-fn weigh<V: Vector>(samples: &[Complex32], taps: &[[f32; 2]]) -> Complex32 {
-    let (mut sum, step) = (V::zeroed(), V::LANES / 2);
-    for (samples, taps) in samples.chunks_exact(step).zip(taps.chunks_exact(step)) {
-        sum = V::load(samples).mul_add(V::load(taps), sum);
+    #[inline(always)]
+    fn weigh<V: Vector>(
+        &self,
+        width: usize,
+        samples: &[Complex32],
+        mut time: i64,
+        step: i64,
+        out: &mut [Complex32],
+    ) {
+        let (places, starts) = (self.places as u64, (samples.len() + 1).saturating_sub(width));
+        for out in out {
+            let (start, place) = (time >> 32, u64::from(time as u32).wrapping_mul(places) >> 32);
+            let taps = &self.taps[(place as usize).wrapping_mul(width)..][..width];
+            time = time.wrapping_add(step);
+            if start as u64 >= starts as u64 {
+                *out = weigh_at_edge(samples, start, taps);
+                continue;
+            }
+            // Two sums, so that neither waits for the other.
+            let under = samples[start as usize..][..width].chunks_exact(V::LANES / 2);
+            let mut sums = [V::zeroed(); 2];
+            for (samples, taps) in under.zip(taps.chunks_exact(V::LANES / 2)) {
+                sums = [sums[1], V::load(samples).mul_add(V::load(taps), sums[0])];
+            }
+            *out = total(sums[0] + sums[1]);
+        }
     }
-    total(sum)
 }
 
 #[cold]

@@ -3,8 +3,6 @@
 //! They share `dsp` for arithmetic on rows of samples, `fft`, `filter` to filter and resample, and
 //! `echoes` to explain a channel by a few paths.
 
-#![allow(dead_code)] // until the receivers land
-
 mod burst;
 mod cells;
 mod cleaner;

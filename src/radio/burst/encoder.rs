@@ -2,7 +2,7 @@
 
 use num_complex::Complex32;
 
-use super::format::{Bare, Block, BurstMode, Codecs, Header, pulse};
+use super::format::{Bare, BurstMode, Codecs, Header, pulse};
 use crate::error::check_length;
 use crate::radio::filter::Filter;
 use crate::{Result, memory};
@@ -106,9 +106,8 @@ impl BurstEncoder {
             Format::Coded(mode, codecs) => {
                 let header = Header::new(*mode, payload.len())?;
                 let mut symbols = memory::reserved(header.symbols())?;
-                for (index, bytes) in header.wrap(payload).chunks(header.block_bytes()).enumerate()
-                {
-                    let block = Block::new(header, index == 0, &mut codecs.header)?;
+                for (index, bytes) in header.wrap(payload).chunks(header.block_bytes).enumerate() {
+                    let block = codecs.block(header, index)?;
                     block.send(&codecs.get(header)?.labels(bytes)?, &mut symbols);
                 }
                 Ok(symbols)

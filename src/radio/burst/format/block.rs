@@ -2,8 +2,7 @@
 
 use num_complex::Complex32;
 
-use super::{Header, HeaderCode, Preamble, qpsk};
-use crate::symbols::math::split_mix;
+use super::{Header, HeaderCode, Pilots, Preamble};
 use crate::{Modulation, Result};
 
 /// The symbols of one codeword, with the pilots and preambles among them.
@@ -14,6 +13,8 @@ pub struct Block {
     pub turns: Vec<Complex32>,
     /// The places of the data symbols.
     pub data: Vec<u32>,
+    /// Those of the known ones.
+    marks: Vec<u32>,
     pub table: Modulation,
     pub has_pilots: bool,
 }
@@ -23,25 +24,35 @@ impl Block {
     pub fn new(header: Header, is_first: bool, code: &mut HeaderCode) -> Result<Self> {
         let mut block = Self::empty(header.mode.table()?, true);
         let copies = if is_first { header.copies() } else { 0 };
-        let (mut preamble, len) = (Preamble::chirps(header.mode.scale()), header.run());
-        let (gap, symbols) = (preamble.gap(), header.data_symbols());
+        let places: Vec<usize> = (0..copies).map(|copy| header.runs_before(copy)).collect();
+        let (mut preamble, pilots) =
+            (Preamble::chirps(header.mode.scale()), Pilots::new(header, code)?);
+        let (gap, symbols, len) = (preamble.gap(), header.data_symbols, header.run());
         for run in 0..header.runs() {
-            if let Some(copy) = (0..copies).find(|&copy| header.runs_before(copy) == run) {
+            if let Some(copy) = places.iter().position(|&place| place == run) {
                 code.write(header.number(copy), &mut preamble.symbols[gap.clone()])?;
                 block.push_known(&preamble.symbols);
             }
-            let data = run * len..symbols.min((run + 1) * len);
-            data.for_each(|at| block.push_data(quarter_turn(header, 2 * at)));
-            block.push_known(&[pilot(header, run)]);
+            (run * len..symbols.min((run + 1) * len))
+                .for_each(|at| block.push_data(pilots.turn(at)));
+            block.push_known(&[pilots.after(run)]);
         }
         Ok(block)
     }
 
     pub(super) fn empty(table: Modulation, has_pilots: bool) -> Self {
-        Self { known: Vec::new(), turns: Vec::new(), data: Vec::new(), table, has_pilots }
+        Self {
+            known: Vec::new(),
+            turns: Vec::new(),
+            data: Vec::new(),
+            marks: Vec::new(),
+            table,
+            has_pilots,
+        }
     }
 
     pub(super) fn push_known(&mut self, symbols: &[Complex32]) {
+        self.marks.extend((self.len() as u32..).take(symbols.len()));
         self.known.extend(symbols);
         self.turns.resize(self.known.len(), Complex32::ZERO);
     }
@@ -58,7 +69,7 @@ impl Block {
 
     /// The known symbols, each with its place.
     pub fn pilots(&self) -> impl Iterator<Item = (usize, Complex32)> {
-        self.known.iter().copied().enumerate().filter(|&(_, symbol)| symbol != Complex32::ZERO)
+        self.marks.iter().map(|&at| (at as usize, self.known[at as usize]))
     }
 
     /// Appends the block as it is sent, given the label of each data symbol.
@@ -70,16 +81,4 @@ impl Block {
             symbols[first + place as usize] = Complex32::new(i, q) * self.turns[place as usize];
         }
     }
-}
-
-/// The pilot after a run of data.
-pub fn pilot(header: Header, run: usize) -> Complex32 {
-    qpsk(false, false) * quarter_turn(header, 2 * run + 1)
-}
-
-/// These depend on the header, so that neither pilots nor data fit one that was misread.
-fn quarter_turn(header: Header, index: usize) -> Complex32 {
-    const TURNS: [[f32; 2]; 4] = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]];
-    let [i, q] = TURNS[(split_mix(header.number(0).into(), index as u64 + 1) >> 62) as usize];
-    Complex32::new(i, q)
 }

@@ -1,5 +1,7 @@
 //! The code of a block, and where its bits ride.
 
+use std::sync::Arc;
+
 use super::{Block, Header, HeaderCode};
 use crate::symbols::layout::Layout;
 use crate::{Code, Crc, Decoder, Encoder, Input, Result, SymbolFormat};
@@ -14,7 +16,7 @@ pub struct Codec {
 
 impl Codec {
     fn new(header: Header) -> Result<Self> {
-        let code = Code::builder(header.code_bits(), 8 * header.block_bytes());
+        let code = Code::builder(header.code_bits(), 8 * header.block_bytes);
         let code = code.crc(Crc::CRC32).build()?;
         let layout = Layout::new(&code, &SymbolFormat::new(header.mode.table()?))?;
         Ok(Self { header, encoder: Encoder::new(&code)?, decoder: None, layout })
@@ -25,12 +27,17 @@ impl Codec {
         let n = self.header.code_bits();
         let mut packed = vec![0; n.div_ceil(8)];
         self.encoder.encode_packed(bytes, &mut packed)?;
-        Ok((0..n).map(|at| packed[at / 8] >> (7 - at % 8) & 1).collect())
+        let mut bits = vec![0; 8 * packed.len()];
+        for (bits, byte) in bits.as_chunks_mut().0.iter_mut().zip(packed) {
+            *bits = [7, 6, 5, 4, 3, 2, 1, 0].map(|shift| byte >> shift & 1);
+        }
+        bits.truncate(n);
+        Ok(bits)
     }
 
     /// The label of each data symbol.
     pub fn labels(&mut self, bytes: &[u8]) -> Result<Vec<u8>> {
-        let (codeword, mut labels) = (self.codeword(bytes)?, vec![0; self.header.data_symbols()]);
+        let (codeword, mut labels) = (self.codeword(bytes)?, vec![0; self.header.data_symbols]);
         for plane in self.layout.planes() {
             for (label, (position, is_flipped)) in labels.iter_mut().zip(plane) {
                 *label = *label << 1 | codeword[position] ^ u8::from(is_flipped);
@@ -70,14 +77,16 @@ impl Codec {
                 none.insert(builder.list_size(list_size).adaptive(true).build()?)
             }
         };
-        let mut bytes = vec![0; self.header.block_bytes()];
+        let mut bytes = vec![0; self.header.block_bytes];
         Ok(decoder.decode_packed(llrs, &mut bytes)?.passed().then_some(bytes))
     }
 }
 
 /// The header's code, and the codecs that were used last: to design a code takes longer than to use it.
 pub struct Codecs {
-    pub header: HeaderCode,
+    header: HeaderCode,
+    /// The last that was asked for, and whether it was a first.
+    block: Option<((Header, bool), Arc<Block>)>,
     recent: Vec<Codec>,
 }
 
@@ -85,7 +94,16 @@ impl Codecs {
     const KEPT: usize = 8;
 
     pub fn new() -> Result<Self> {
-        Ok(Self { header: HeaderCode::new()?, recent: Vec::new() })
+        Ok(Self { header: HeaderCode::new()?, block: None, recent: Vec::new() })
+    }
+
+    pub fn block(&mut self, header: Header, index: usize) -> Result<Arc<Block>> {
+        let kind = (header, index == 0);
+        let block = match self.block.take().filter(|last| last.0 == kind) {
+            Some((_, block)) => block,
+            None => Arc::new(Block::new(header, kind.1, &mut self.header)?),
+        };
+        Ok(self.block.insert((kind, block)).1.clone())
     }
 
     pub fn has(&self, header: Header) -> bool {

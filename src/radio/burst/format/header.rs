@@ -21,12 +21,17 @@ pub struct Header {
     pub mode: BurstMode,
     /// The bytes of the payload.
     pub len: usize,
+    /// The number of blocks. Each is one codeword.
+    pub blocks: usize,
+    /// The bytes in each, without its CRC, and the symbols that carry its codeword.
+    pub block_bytes: usize,
+    pub data_symbols: usize,
 }
 
 impl Header {
     pub fn new(mode: BurstMode, len: usize) -> Result<Self> {
         if (1..=MAX_BURST_PAYLOAD).contains(&len) {
-            return Ok(Self { mode, len });
+            return Ok(Self::sized(mode, len));
         }
         let reason = format!("has {len} bytes, but a burst carries 1 to {MAX_BURST_PAYLOAD}");
         Err(Error::invalid("payload", reason))
@@ -35,8 +40,7 @@ impl Header {
     /// The header and which copy it is, from the number that they are sent as.
     pub fn parse(number: u32) -> Option<(Self, usize)> {
         let mode = BurstMode::from_number(number >> 16 & 31)?;
-        let (header, copy) =
-            (Self { mode, len: number as usize & 0xffff }, (number >> 21) as usize);
+        let (header, copy) = (Self::sized(mode, number as usize & 0xffff), (number >> 21) as usize);
         (header.len > 0 && copy < header.copies()).then_some((header, copy))
     }
 
@@ -44,27 +48,22 @@ impl Header {
         (copy as u32) << 21 | self.mode.number() << 16 | self.len as u32
     }
 
-    /// The number of blocks. Each is one codeword.
-    pub fn blocks(self) -> usize {
-        let (k, n) = self.mode.fraction();
+    fn sized(mode: BurstMode, len: usize) -> Self {
+        let (k, n) = mode.fraction();
         // One byte less leaves room to fill the last symbol.
         let most = MAX_CODE_BITS * k / n / 8 - CRC_BYTES - 1;
-        if self.len <= most { 1 } else { (self.len + CRC_BYTES).div_ceil(most) }
-    }
-
-    /// The bytes in each block, without its CRC.
-    pub fn block_bytes(self) -> usize {
-        match self.blocks() {
-            1 => self.len,
-            blocks => (self.len + CRC_BYTES).div_ceil(blocks),
-        }
+        let bytes = if len <= most { len } else { len + CRC_BYTES };
+        let blocks = bytes.div_ceil(most).max(1);
+        let block_bytes = bytes.div_ceil(blocks);
+        let data_symbols = (8 * (block_bytes + CRC_BYTES) * n).div_ceil(k * mode.bits_per_symbol());
+        Self { mode, len, blocks, block_bytes, data_symbols }
     }
 
     /// The bytes of all blocks. Several share one more CRC, since a receiver may join blocks from
     /// different bursts.
     pub fn wrap(self, payload: &[u8]) -> Vec<u8> {
         let mut bytes = [payload, &crc32fast::hash(payload).to_be_bytes()].concat();
-        bytes.resize(self.blocks() * self.block_bytes(), 0);
+        bytes.resize(self.blocks * self.block_bytes, 0);
         bytes
     }
 
@@ -73,33 +72,30 @@ impl Header {
         bytes.get(..self.len).filter(|payload| self.wrap(payload) == bytes).map(Vec::from)
     }
 
-    /// The symbols that carry a block's codeword.
-    pub fn data_symbols(self) -> usize {
-        let (k, n) = self.mode.fraction();
-        (8 * (self.block_bytes() + CRC_BYTES) * n).div_ceil(k * self.mode.bits_per_symbol())
-    }
-
     pub fn code_bits(self) -> usize {
-        self.data_symbols() * self.mode.bits_per_symbol()
+        self.data_symbols * self.mode.bits_per_symbol()
     }
 
     /// The share of the code bits that are not redundant.
     pub fn code_rate(self) -> f32 {
-        (8 * (self.block_bytes() + CRC_BYTES)) as f32 / self.code_bits() as f32
+        (8 * (self.block_bytes + CRC_BYTES)) as f32 / self.code_bits() as f32
     }
 
     /// A pilot follows each run of this many data symbols, and the last.
     pub fn run(self) -> usize {
-        if self.mode.scale() == 1 && self.data_symbols() > 1024 { 32 } else { 16 }
+        if !self.mode.is_weak() && self.data_symbols > 1024 { 32 } else { 16 }
     }
 
     /// The runs that come before a copy of the preamble, in the first block.
     pub fn runs_before(self, copy: usize) -> usize {
-        [0, 1024, 3072][copy] * self.mode.scale() / self.run()
+        let usual = [0, 1024, 3072][copy] * self.mode.scale() / self.run();
+        // One short preamble is not enough for a weak mode, so even a short burst has them all.
+        let has_all = self.mode.is_weak() && self.mode.scale() == 1;
+        if has_all { usual.min(copy * self.runs() / COPIES) } else { usual }
     }
 
     pub fn runs(self) -> usize {
-        self.data_symbols().div_ceil(self.run())
+        self.data_symbols.div_ceil(self.run())
     }
 
     pub fn copies(self) -> usize {
@@ -119,11 +115,11 @@ impl Header {
     /// The symbols of a block, with pilots and preambles.
     pub fn block_symbols(self, block: usize) -> usize {
         let copies = if block == 0 { self.copies() } else { 0 };
-        self.data_symbols() + self.runs() + copies * Preamble::len_at(self.mode.scale())
+        self.data_symbols + self.runs() + copies * Preamble::len_at(self.mode.scale())
     }
 
     pub fn symbols(self) -> usize {
-        self.block_symbols(0) + (self.blocks() - 1) * self.block_symbols(1)
+        self.block_symbols(0) + (self.blocks - 1) * self.block_symbols(1)
     }
 }
 

@@ -5,15 +5,17 @@ mod block;
 mod codec;
 mod header;
 mod mode;
+mod pilots;
 mod preamble;
 pub(super) mod pulse;
 
 pub(super) use bare::Bare;
-pub(super) use block::{Block, pilot};
+pub(super) use block::Block;
 pub(super) use codec::{Codec, Codecs};
 pub use header::MAX_BURST_PAYLOAD;
 pub(super) use header::{COPIES, Header, HeaderCode};
 pub use mode::BurstMode;
+pub(super) use pilots::Pilots;
 pub(super) use preamble::Preamble;
 
 use std::f32::consts::FRAC_1_SQRT_2;

@@ -73,14 +73,16 @@ impl BurstMode {
         self.modulation().parse()
     }
 
-    /// How many times longer than the shortest its preamble is: a weak mode must be found in more noise.
+    /// Whether a symbol carries less than one bit of the payload, and so is meant for more noise.
+    pub(super) fn is_weak(self) -> bool {
+        let (k, n) = self.fraction();
+        self.bits_per_symbol() * k < n
+    }
+
+    /// How many times longer than the shortest its preamble is. Below half a bit, that must grow.
     pub(in crate::radio::burst) fn scale(self) -> usize {
         let (k, n) = self.fraction();
-        match 8 * self.bits_per_symbol() * k / n {
-            8.. => 1,
-            3.. => 3,
-            _ => 8,
-        }
+        if 2 * self.bits_per_symbol() * k < n { 8 } else { 1 }
     }
 }
 

@@ -19,7 +19,7 @@ pub struct Preamble {
 }
 
 impl Preamble {
-    pub const SCALES: [usize; 3] = [1, 3, 8];
+    pub const SCALES: [usize; 2] = [1, 8];
 
     /// A rising chirp, the header, and a falling chirp. A carrier offset makes the one seem early
     /// and the other late, so two correlations tell both the time and the frequency.

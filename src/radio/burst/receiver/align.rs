@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex32;
 
 use super::channel::{Channel, INTERPOLATOR, SPREAD};
-use super::course::{Course, MARGIN, Rows};
+use super::course::{Course, MARGIN, Rows, retune};
 use crate::radio::burst::format::Block;
 use crate::radio::dsp::{self, turn};
 use crate::radio::fft::Fft;
@@ -29,11 +29,18 @@ pub struct Anchor {
     pub clock_error: f64,
 }
 
-/// Corrects the course along which these rows were taken.
-pub fn align(rows: &Rows, block: &Block, channel: &Channel, anchor: Anchor, course: &mut Course) {
+/// Corrects the course along which these rows were taken. Returns whether it could correct them too.
+pub fn align(
+    rows: &mut Rows,
+    block: &Block,
+    channel: &Channel,
+    anchor: Anchor,
+    course: &mut Course,
+) -> bool {
     let len = block.len() as f64;
     let slip = anchor.clock_error * anchor.place.max(len - anchor.place);
-    let woven: Vec<_> = rows[0].iter().zip(&rows[1]).flat_map(|(&a, &b)| [a, b]).collect();
+    let woven =
+        rows[0].iter().zip(&rows[1]).map(|(&a, &b)| [a, b]).collect::<Vec<_>>().into_flattened();
     let stretch = match block.has_pilots {
         _ if slip < 0.3 => 0.0,
         true => clock_by_pilots(&woven, block, channel, anchor, slip),
@@ -46,18 +53,28 @@ pub fn align(rows: &Rows, block: &Block, channel: &Channel, anchor: Anchor, cour
     let width = ((0.16 / (order * anchor.frequency_error)) as usize).clamp(1, 32);
     let mut sums = vec![Complex32::ZERO; block.len().div_ceil(width)];
     if block.has_pilots {
-        for (at, pilot) in block.pilots() {
-            sums[at / width] += gather(&woven, channel, time(at)) * pilot.conj();
+        for row in block.pilots().collect::<Vec<_>>().chunk_by(|a, b| a.0 + 1 == b.0) {
+            let symbols = gather(&woven, channel, time(row[0].0), 2.0 + 2.0 * stretch, row.len());
+            row.iter()
+                .zip(symbols)
+                .for_each(|(&(at, pilot), symbol)| sums[at / width] += symbol * pilot.conj());
         }
     } else {
-        (0..block.len())
-            .for_each(|at| sums[at / width] += fourth(gather(&woven, channel, time(at))));
+        let symbols = gather(&woven, channel, time(0), 2.0 + 2.0 * stretch, block.len());
+        sums.iter_mut()
+            .zip(symbols.chunks(width))
+            .for_each(|(sum, few)| *sum = few.iter().map(|&x| fourth(x)).sum());
     }
     let (step, most) = (width as f64, order * anchor.frequency_error);
     let (frequency, drift) =
         strongest_sweep(&sums, anchor.place / step, most * step, order * MAX_DRIFT * step * step);
     course.stretch(stretch, anchor.place);
     course.retune(frequency / step / order, drift / (step * step) / order, anchor.place);
+    let is_slight = stretch == 0.0 && drift == 0.0;
+    if is_slight {
+        retune(rows, frequency / step / order, anchor.place);
+    }
+    is_slight
 }
 
 /// Four times the angle of a QPSK symbol, which is that of its gain whatever it carries.
@@ -65,14 +82,22 @@ pub fn fourth(symbol: Complex32) -> Complex32 {
     -(symbol * symbol).powu(2) / (symbol.norm_sqr() + 1e-9)
 }
 
-/// The sum of a symbol's echoes, from values at two to a symbol.
-fn gather(values: &[Complex32], channel: &Channel, time: f64) -> Complex32 {
-    let echo = |(delay, gain): (f64, Complex32)| {
-        let mut value = [Complex32::ZERO];
-        INTERPOLATOR.sample(values, time + 2.0 * delay, 0.0, &mut value);
-        value[0] * gain.conj()
-    };
-    channel.paths().map(echo).sum()
+/// For `count` times, the sum of the echoes in values at two to a symbol.
+fn gather(
+    values: &[Complex32],
+    channel: &Channel,
+    first: f64,
+    step: f64,
+    count: usize,
+) -> Vec<Complex32> {
+    let mut both = vec![Complex32::ZERO; 2 * count];
+    let (sum, echo) = both.split_at_mut(count);
+    for (delay, gain) in channel.paths() {
+        INTERPOLATOR.sample(values, first + 2.0 * delay, step, echo);
+        sum.iter_mut().zip(&*echo).for_each(|(sum, echo)| *sum += echo * gain.conj());
+    }
+    both.truncate(count);
+    both
 }
 
 /// The stretch under which groups of pilots add up to the most power. The furthest symbol may have
@@ -87,7 +112,7 @@ fn clock_by_pilots(
     let steps = (slip / 0.25).ceil() as usize + 1;
     let step = 0.25 * anchor.clock_error / slip;
     let (mut powers, pilots) = (vec![0.0; 2 * steps + 1], block.pilots().collect::<Vec<_>>());
-    let [mut echo, mut sum] = std::array::from_fn(|_| vec![Complex32::ZERO; powers.len()]);
+
     for group in pilots.chunk_by(|a, b| a.0 / GROUP == b.0 / GROUP) {
         let middle = group.iter().map(|pilot| pilot.0).sum::<usize>() as f64 / group.len() as f64;
         let shift = 2.0 * step * (middle - anchor.place);
@@ -99,12 +124,13 @@ fn clock_by_pilots(
             let sums = &mut correlations[reach.saturating_sub(centre)..];
             sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * pilot.conj());
         }
-        sum.fill(Complex32::ZERO);
-        for (delay, gain) in channel.paths() {
-            let first = reach as f64 + 2.0 * delay - shift * steps as f64;
-            INTERPOLATOR.sample(&correlations, first, shift, &mut echo);
-            sum.iter_mut().zip(&echo).for_each(|(sum, echo)| *sum += echo * gain.conj());
-        }
+        let sum = gather(
+            &correlations,
+            channel,
+            reach as f64 - shift * steps as f64,
+            shift,
+            powers.len(),
+        );
         let weight = 1.0 / (group.len() as f32 + channel.noise);
         powers.iter_mut().zip(&sum).for_each(|(power, sum)| *power += weight * sum.norm_sqr());
     }

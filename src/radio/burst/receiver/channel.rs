@@ -7,7 +7,7 @@ use num_complex::Complex32;
 use super::course::{MARGIN, Rows};
 use crate::radio::burst::format::pulse;
 use crate::radio::dsp::{self, dot};
-use crate::radio::echoes::{Echo, fit_echoes};
+use crate::radio::echoes::{Echo, add_echo, fit_echoes};
 use crate::radio::filter::Filter;
 
 /// Echoes lie within this many symbols of a course, on a grid of `GRID` to a symbol.
@@ -21,7 +21,7 @@ const LAGS: usize = SPREAD + 3;
 const OVERLAP: usize = LAGS + SPREAD;
 
 /// Finds the values between those of a row with two to a symbol.
-pub static INTERPOLATOR: LazyLock<Filter> = LazyLock::new(|| Filter::low_pass(0.26, 0.74, 64));
+pub static INTERPOLATOR: LazyLock<Filter> = LazyLock::new(|| Filter::low_pass(0.265, 0.735, 64));
 
 /// The pulse after the matched filter, on the grid, with its top in the middle.
 static SHAPE: LazyLock<Vec<Complex32>> = LazyLock::new(|| {
@@ -64,7 +64,8 @@ impl Channel {
         let noise = |echoes: &[Echo]| (power - passed * explained(echoes)).max(0.03 * power);
         let least = |echoes: &[Echo], _: &[Complex32]| match echoes {
             [] => 0.0,
-            _ => 5.5 * noise(echoes) / worth,
+            // The header, which is not known yet, leaks into the chirps' correlation.
+            _ => 5.5 * noise(echoes) / worth + 0.012 * explained(echoes),
         };
         // The strong echoes first, or their side lobes would pass for weak ones.
         let strong =
@@ -73,20 +74,20 @@ impl Channel {
         channel.echoes =
             fit_echoes(&mut channel.profile(rows, &lesson), &SHAPE, MOST_ECHOES, least);
         channel.noise = noise(&channel.echoes);
-        let share = explained(&channel.echoes) / power;
+        // The edge of a neighbour's band fits many echoes at once, but no one of them well.
+        let strongest = plain.iter().map(Complex32::norm_sqr).fold(0.0, f32::max);
+        let share = explained(&channel.echoes).min(2.0 * strongest) / power;
         (channel, share)
     }
 
     /// Fits the echoes anew. Each must have `significance` times the power that noise gives one.
-    /// Returns the factor by which the gain must grow, now that their energy is 1 again.
-    pub fn learn(&mut self, rows: &Rows, lesson: &Lesson, significance: f32) -> f32 {
+    pub fn learn(&mut self, rows: &Rows, lesson: &Lesson, significance: f32) {
         let least = (significance * self.noise / lesson.worth).max(1e-4);
         let least = |echoes: &[Echo], _: &[Complex32]| if echoes.is_empty() { 0.0 } else { least };
         let echoes = fit_echoes(&mut self.profile(rows, lesson), &SHAPE, MOST_ECHOES, least);
         if !echoes.is_empty() {
             self.echoes = echoes;
         }
-        self.normalize()
     }
 
     /// Scales the echoes to an energy of 1, and returns the amplitude that they had.
@@ -125,21 +126,24 @@ impl Channel {
         let mut errors: Vec<Complex32> = (0..=4 * LAGS)
             .map(|half| dot(&rows[half % 2][MARGIN - LAGS + half / 2..], trusted))
             .collect();
-        let overlap = if self.echoes.is_empty() { 0 } else { OVERLAP as isize };
-        for shift in -overlap..=overlap {
-            let (early, late) = ((-shift).max(0) as usize, shift.max(0) as usize);
-            let likeness =
-                dot(&sent[late..], &trusted[early..]) + if shift == 0 { doubt } else { 0.0 };
-            for (half, error) in errors.iter_mut().enumerate() {
-                let time = (half * GRID / 2) as isize - (LAGS as isize + shift) * GRID as isize;
-                *error -= likeness * self.response(time);
+        if !self.echoes.is_empty() {
+            let reach = 2 * (LAGS + OVERLAP) as isize;
+            let response: Vec<_> =
+                (-reach..=reach).map(|half| self.response(half * GRID as isize / 2)).collect();
+            for place in 0..=2 * OVERLAP {
+                let (early, late) = (place.saturating_sub(OVERLAP), OVERLAP.saturating_sub(place));
+                let likeness = dot(&sent[late..], &trusted[early..])
+                    + if place == OVERLAP { doubt } else { 0.0 };
+                errors
+                    .iter_mut()
+                    .zip(&response[2 * place..])
+                    .for_each(|(error, response)| *error -= likeness * response);
             }
         }
         let mut profile = vec![Complex32::ZERO; PLACES];
         INTERPOLATOR.sample(&errors, 2.0 * (LAGS - SPREAD) as f64, 2.0 / GRID as f64, &mut profile);
-        for (at, value) in profile.iter_mut().enumerate() {
-            *value = *value / worth + self.response(at as isize - (SPREAD * GRID) as isize);
-        }
+        profile.iter_mut().for_each(|value| *value *= 1.0 / worth);
+        self.echoes.iter().for_each(|echo| add_echo(&mut profile, &SHAPE, echo.place, echo.gain));
         profile
     }
 }

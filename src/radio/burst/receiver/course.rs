@@ -16,8 +16,9 @@ pub struct Course {
     /// The time of the block's first symbol, and from each to the next.
     pub start: f64,
     pub period: f64,
-    /// At this time the carrier has a phase of zero, and `frequency` turns a sample.
+    /// At this time the carrier has made `phase` turns, and makes `frequency` in a sample.
     pub origin: f64,
+    pub phase: f64,
     pub frequency: f64,
     /// The change of the frequency in a sample.
     pub drift: f64,
@@ -30,6 +31,10 @@ pub struct Course {
 impl Course {
     pub fn time(&self, symbol: f64) -> f64 {
         self.start + symbol * self.period
+    }
+
+    fn phase_at(&self, time: f64) -> f64 {
+        self.phase + self.frequency_at((time + self.origin) / 2.0) * (time - self.origin)
     }
 
     pub fn frequency_at(&self, time: f64) -> f64 {
@@ -47,9 +52,10 @@ impl Course {
         self.period *= 1.0 + share;
     }
 
-    /// Adds to the carrier at the symbol `pivot`. Here time counts symbols. The phase is lost.
+    /// Adds to the carrier at the symbol `pivot`.  Here time counts symbols.
     pub fn retune(&mut self, frequency: f64, drift: f64, pivot: f64) {
         let origin = self.time(pivot);
+        self.phase = self.phase_at(origin).fract();
         self.frequency = self.frequency_at(origin) + frequency / self.period;
         self.drift += drift / self.period.powi(2);
         self.origin = origin;
@@ -59,6 +65,13 @@ impl Course {
 /// The output of the matched filter at each symbol's time, and half a symbol later. Both rows start
 /// `MARGIN` symbols early.
 pub type Rows = [Vec<Complex32>; 2];
+
+/// Makes rows what they would be after `Course::retune` by a small frequency.
+pub fn retune(rows: &mut Rows, frequency: f64, pivot: f64) {
+    for (half, row) in rows.iter_mut().enumerate() {
+        dsp::mix(row, turn((MARGIN as f64 + pivot - half as f64 / 2.0) * frequency), -frequency);
+    }
+}
 
 pub struct Sampler {
     matched: Filter,
@@ -88,9 +101,9 @@ impl Sampler {
             if course.is_swapped {
                 self.piece.iter_mut().for_each(|sample| *sample = sample.conj());
             }
-            let phase = course.frequency_at((from + course.origin) / 2.0) * (from - course.origin);
+
             let frequency = course.frequency_at(from + self.piece.len() as f64 / 2.0);
-            dsp::mix(&mut self.piece, turn(-phase) * course.level, -frequency);
+            dsp::mix(&mut self.piece, turn(-course.phase_at(from)) * course.level, -frequency);
             for (half, row) in rows.iter_mut().enumerate() {
                 let time = time - from + half as f64 * course.period / 2.0;
                 self.matched.sample(&self.piece, time, course.period, &mut row[first..][..count]);

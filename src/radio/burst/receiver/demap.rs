@@ -10,8 +10,7 @@ use crate::radio::dsp::{back_end, store};
 use crate::simd::{Vector, vectorized};
 use crate::symbols::math::{halved, llr};
 
-const MOST_POINTS: usize = 64;
-const MOST_BITS: usize = MOST_POINTS.ilog2() as usize;
+const MOST_BITS: usize = 6;
 
 /// Sums over one cell, with x a symbol as equalised, g its gain and s what it is believed to be.
 #[derive(Debug, Clone, Copy, Default)]
@@ -45,8 +44,11 @@ impl Beliefs {
         self.fits.resize(len / CELL, Fit::default());
         self.planes.resize(bits * len, 0.0);
         let total = vectorized!(back_end(), |V| match bits {
-            2 => self.weigh::<V>(block, &block.table.points()[..4], symbols, gain),
-            _ => self.weigh::<V>(block, block.table.points(), symbols, gain),
+            1 => self.weigh::<V, 2>(block, symbols, gain),
+            2 => self.weigh::<V, 4>(block, symbols, gain),
+            3 => self.weigh::<V, 8>(block, symbols, gain),
+            4 => self.weigh::<V, 16>(block, symbols, gain),
+            _ => self.weigh::<V, 64>(block, symbols, gain),
         });
         self.information = total / (bits * block.data.len()) as f32;
     }
@@ -64,26 +66,32 @@ impl Beliefs {
 
     /// Returns the sum of the information.
     #[inline(always)]
-    fn weigh<V: Vector>(
+    fn weigh<V: Vector, const POINTS: usize>(
         &mut self,
         block: &Block,
-        points: &[[f32; 2]],
         symbols: &[Complex32],
         gain: &Gain,
     ) -> f32 {
         let (zero, mut information) = (V::zeroed(), V::zeroed());
-        let mut room = [zero; MOST_POINTS];
+        let points: [[f32; 2]; POINTS] = *block.table.points().first_chunk().expect("of this size");
+        let (last_turns, last_known) = (last_cell(&block.turns), last_cell(&block.known));
+        let (all_turns, all_known) = (block.turns.as_chunks().0, block.known.as_chunks().0);
+        let (cells, gains) = (symbols.as_chunks().0, gain.values.as_chunks().0);
         for (cell, fit) in self.fits.iter_mut().enumerate() {
             let (steepness, mut sums) = (V::float(LOG2_E / gain.noises[cell]), [zero; 5]);
-            for at in (cell * CELL..(cell + 1) * CELL).step_by(V::LANES) {
-                let (x, g) = (load::<V>(symbols, at), load::<V>(&gain.values, at));
-                let (turn, known) = (load::<V>(&block.turns, at), load::<V>(&block.known, at));
+            let (turns, knowns) = (
+                all_turns.get(cell).unwrap_or(&last_turns),
+                all_known.get(cell).unwrap_or(&last_known),
+            );
+            for part in 0..CELL / V::LANES {
+                let at = cell * CELL + part * V::LANES;
+                let (x, g) = (load::<V>(&cells[cell], part), load::<V>(&gains[cell], part));
+                let (turn, known) = (load::<V>(turns, part), load::<V>(knowns, part));
                 let is_data = zero.less(norm(turn));
                 let (carrier, strength) = (times(g, turn), norm(g));
                 let seen = times(x, conj(carrier));
-                let (point, power, thetas) =
-                    posterior(points, seen, strength, steepness, &mut room);
-                for (bit, &theta) in thetas.iter().enumerate().take(points.len().ilog2() as usize) {
+                let (point, power, thetas) = posterior(&points, seen, strength, steepness);
+                for (bit, &theta) in thetas[..POINTS.ilog2() as usize].iter().enumerate() {
                     store(theta, &mut self.planes[bit * symbols.len() + at..]);
                     information = information + (capacity(theta) & is_data);
                 }
@@ -118,14 +126,13 @@ impl Beliefs {
 /// The expected point, its expected power, and θ of each bit. `seen` is the symbol times the
 /// conjugate of its gain, and `strength` the gain's power.
 #[inline(always)]
-fn posterior<V: Vector>(
-    points: &[[f32; 2]],
+fn posterior<V: Vector, const POINTS: usize>(
+    points: &[[f32; 2]; POINTS],
     seen: [V; 2],
     strength: V,
     steepness: V,
-    room: &mut [V; MOST_POINTS],
 ) -> ([V; 2], V, [V; MOST_BITS]) {
-    let (room, mut least) = (&mut room[..points.len()], V::float(f32::MAX));
+    let (mut room, mut least) = ([V::zeroed(); POINTS], V::float(f32::MAX));
     // Common to all, and keeps them from being negative, which `min` needs.
     let base = (seen[0].abs() + seen[1].abs()) * V::float(2.5);
     for (distance, &[i, q]) in room.iter_mut().zip(points) {
@@ -142,7 +149,7 @@ fn posterior<V: Vector>(
     }
     // Neighbours differ in the last bit. Their sums are a table with one bit less.
     let mut thetas = [V::zeroed(); MOST_BITS];
-    for bit in (0..points.len().ilog2() as usize).rev() {
+    for bit in (0..POINTS.ilog2() as usize).rev() {
         for at in 0..1 << bit {
             thetas[bit] = thetas[bit] + (room[2 * at] - room[2 * at + 1]);
             room[at] = room[2 * at] + room[2 * at + 1];
@@ -163,17 +170,16 @@ fn capacity<V: Vector>(theta: V) -> V {
     square * square.mul_add(V::float(0.145), eighth.mul_add(V::float(0.134), V::float(0.721)))
 }
 
-/// The I and the Q of a vector's worth of values from `at` on, with zeros past the end.
+/// What is left over after the whole cells, and then zeros.
+fn last_cell(values: &[Complex32]) -> [Complex32; CELL] {
+    let rest = values.as_chunks::<CELL>().1;
+    std::array::from_fn(|at| rest.get(at).copied().unwrap_or_default())
+}
+
+/// The I and the Q of one vector's part of a cell.
 #[inline(always)]
-fn load<V: Vector>(values: &[Complex32], at: usize) -> [V; 2] {
-    let mut padded = [Complex32::ZERO; CELL];
-    let values = match values.get(at..).unwrap_or_default() {
-        rest if rest.len() >= V::LANES => rest,
-        rest => {
-            padded[..rest.len()].copy_from_slice(rest);
-            &padded
-        }
-    };
+fn load<V: Vector>(cell: &[Complex32; CELL], part: usize) -> [V; 2] {
+    let values = &cell[part * V::LANES..];
     let (early, late, evens) =
         (V::load(values), V::load(&values[V::LANES / 2..]), V::indices() << 1);
     [early.permute_pair(late, evens), early.permute_pair(late, evens | V::splat(1))]

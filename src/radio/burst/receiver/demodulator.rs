@@ -9,7 +9,7 @@
 use num_complex::Complex32;
 
 use super::align::{Anchor, align};
-use super::channel::{Channel, Lesson};
+use super::channel::{Channel, Lesson, SPREAD};
 use super::course::{Course, Rows, Sampler};
 use super::demap::Beliefs;
 use super::equalizer::{Equalizer, Prior};
@@ -40,7 +40,15 @@ impl Reader {
     }
 
     fn rows(&mut self, course: &Course, len: usize) -> Rows {
-        self.sampler.rows(&self.tape, course, len)
+        // Something far stronger than the preamble must not make the powers overflow.
+        const LIMIT: f32 = 1e3;
+        let mut rows = self.sampler.rows(&self.tape, course, len);
+        for row in &mut rows {
+            bytemuck::cast_slice_mut(row)
+                .iter_mut()
+                .for_each(|part: &mut f32| *part = part.clamp(-LIMIT, LIMIT));
+        }
+        rows
     }
 
     /// The first symbols along a course, equalised.
@@ -65,12 +73,17 @@ pub struct Demodulator<'a> {
 impl<'a> Demodulator<'a> {
     pub fn new(reader: &'a mut Reader, block: &'a Block, mut link: Link) -> Self {
         let len = block.len();
-        align(&reader.rows(&link.course, len), block, &link.channel, link.anchor, &mut link.course);
-        let rows = reader.rows(&link.course, len);
+        let mut rows = reader.rows(&link.course, len);
+        if !align(&mut rows, block, &link.channel, link.anchor, &mut link.course) {
+            rows = reader.rows(&link.course, len);
+        }
+        if link.channel.paths().len() > 1 && block.table.bits_per_symbol() > 2 {
+            study_preamble(&rows, block, &mut link);
+        }
         let mut symbols = vec![Complex32::ZERO; len.next_multiple_of(CELL)];
         let prior = Prior { means: &[], variance: 1.0 };
         let expected = reader.equalizer.run(&rows, &link.channel, &prior, &mut symbols[..len]);
-        let gain = Gain::new(block, &symbols);
+        let gain = Gain::new(block, &symbols, true);
         let mut this =
             Self { reader, block, link, rows, symbols, gain, beliefs: Beliefs::default() };
         this.weigh(expected);
@@ -85,15 +98,17 @@ impl<'a> Demodulator<'a> {
 
         // Guesses that are often wrong would teach the echoes that they were made with.
         let (sent, mut known) = (&self.beliefs.means[..len], Vec::new());
-        let lesson = if doubt < 0.12 * self.gain.power * len as f32 {
-            let worth = (self.gain.total_worth(&self.beliefs.fits) + dsp::energy(sent)) / 2.0;
+        let (worth, energy) = (self.gain.total_worth(&self.beliefs.fits), dsp::energy(sent));
+        let lesson = if worth > 0.6 * energy {
+            let worth = (worth + energy) / 2.0;
             Lesson { sent, trusted: sent, doubt, worth: worth + 1e-9 }
         } else {
             known.resize(len, Complex32::ZERO);
             dsp::multiply(&self.block.known, &self.gain.values, &mut known);
             Lesson { sent, trusted: &known, doubt: 0.0, worth: dsp::energy(&known) + 1e-9 }
         };
-        let factor = self.link.channel.learn(&self.rows, &lesson, significance);
+        self.link.channel.learn(&self.rows, &lesson, significance);
+        let factor = self.link.channel.normalize();
         self.gain.scale(factor);
 
         // Expectation propagation: the equaliser is told only what it did not say itself.
@@ -109,12 +124,27 @@ impl<'a> Demodulator<'a> {
         self.weigh(expected);
     }
 
+    /// Goes back to what the pilots alone say of the gain. In a fade, guesses can lead the phase
+    /// astray by a quarter turn, and then confirm it.
+    pub fn distrust_guesses(&mut self) {
+        self.gain = Gain::new(self.block, &self.symbols, false);
+        self.beliefs.update(self.block, &self.symbols, &self.gain);
+    }
+
+    pub fn has_echoes(&self) -> bool {
+        self.link.channel.paths().len() > 1
+    }
+
     /// `expected` is the error that the equaliser meant to leave. The true one tells the noise.
     fn weigh(&mut self, expected: f32) {
         self.beliefs.update(self.block, &self.symbols, &self.gain);
         self.gain.refine(&self.beliefs.fits);
+        let assumed = self.gain.noise;
         self.beliefs.update(self.block, &self.symbols, &self.gain);
         self.gain.measure_noise(&self.beliefs.fits);
+        if self.gain.noise > 1.5 * assumed {
+            self.beliefs.update(self.block, &self.symbols, &self.gain);
+        }
         self.link.channel.noise *= self.gain.noise / expected;
     }
 
@@ -194,5 +224,29 @@ impl<'a> Demodulator<'a> {
             channel,
             anchor: Anchor { place: 0.0, frequency_error: 0.004, clock_error: 0.0 },
         }
+    }
+}
+
+/// A dense constellation needs the echoes more exactly than the chirps alone tell them, and until
+/// then its guesses teach nothing. The header is known by now, so the whole preamble can.
+fn study_preamble(rows: &Rows, block: &Block, link: &mut Link) {
+    let (middle, known) = (link.anchor.place as usize, &block.known);
+    let end =
+        middle + known[middle..].iter().take_while(|symbol| **symbol != Complex32::ZERO).count();
+    if middle > 0 {
+        let start = (2 * middle).saturating_sub(end);
+        let mut trusted = vec![Complex32::ZERO; end];
+        // The echoes of the data around it reach into its ends.
+        trusted[start + SPREAD..end - SPREAD].copy_from_slice(&known[start + SPREAD..end - SPREAD]);
+        let lesson = Lesson {
+            sent: &known[..end],
+            trusted: &trusted,
+            doubt: 0.0,
+            worth: dsp::energy(&trusted),
+        };
+        for significance in [3.0, 1.0, 0.5] {
+            link.channel.learn(rows, &lesson, significance);
+        }
+        link.channel.normalize();
     }
 }

@@ -26,15 +26,18 @@ pub struct Gain {
     pub power: f32,
     /// The turns a cell by which the phase runs on.
     slope: f64,
-    cells: Vec<Complex32>,
+    /// The phase in the middle of each cell, and the mean power over it.
+    phases: Vec<Complex32>,
+    powers: Vec<f32>,
     /// The known symbols in each cell.
     known: Vec<f32>,
     len: usize,
 }
 
 impl Gain {
-    /// From the known symbols. `symbols` fill whole cells.
-    pub fn new(block: &Block, symbols: &[Complex32]) -> Self {
+    /// From the known symbols. `symbols` fill whole cells. With `may_be_steady` the size is smoothed
+    /// apart from the phase, which is better unless it fades.
+    pub fn new(block: &Block, symbols: &[Complex32], may_be_steady: bool) -> Self {
         let mut seen = vec![(Complex32::ZERO, 0.0); symbols.len() / CELL];
         for (at, pilot) in block.pilots() {
             seen[at / CELL].0 += symbols[at] * pilot.conj();
@@ -42,7 +45,10 @@ impl Gain {
         }
         let known = seen.iter().map(|seen| seen.1).collect();
         let mut gain = Self { known, len: block.len(), ..Self::default() };
-        if block.has_pilots {
+        if block.has_pilots && !may_be_steady {
+            let gains = smooth(&seen);
+            gain.set(&gains, &gains.iter().map(|gain| gain.norm().into()).collect::<Vec<_>>());
+        } else if block.has_pilots {
             let phases = smooth(&seen);
             seen.iter_mut()
                 .zip(&phases)
@@ -63,14 +69,17 @@ impl Gain {
     pub fn refine(&mut self, fits: &[Fit]) {
         let (mut phases, mut sizes) = (Vec::new(), Vec::new());
         let mut line = Line::default();
-        for (cell, (fit, &gain)) in fits.iter().zip(&self.cells).enumerate() {
-            let (power, trust) = (gain.norm_sqr() + 1e-12, self.noise / self.noises[cell]);
-            let worth = self.worth(cell, fit);
-            phases.push((gain * Complex32::new(worth, fit.pull.im / power) * trust, worth * trust));
+        for (cell, (fit, &power)) in fits.iter().zip(&self.powers).enumerate() {
+            let (size, trust) = ((power + 1e-12).sqrt(), self.noise / self.noises[cell]);
+            let (worth, pull) = (self.worth(cell, fit), fit.pull * (1.0 / size));
+            phases.push((
+                self.phases[cell] * Complex32::new(size * worth, pull.im) * trust,
+                worth * trust,
+            ));
             line.add(cell as f64, fit.pull.im * trust, power * worth * trust);
             // Even a symbol that cannot be told says something of the size.
-            let (worth, size) = ((worth + self.count(cell)) / 2.0, power.sqrt());
-            sizes.push((((size * worth + fit.pull.re / size) * trust).into(), worth * trust));
+            let worth = (worth + self.count(cell)) / 2.0;
+            sizes.push((((size * worth + pull.re) * trust).into(), worth * trust));
         }
         self.slope += line.slope(0.0) / TAU;
         let (mut ramp, slope) = (vec![Complex32::ONE; fits.len()], self.slope);
@@ -87,13 +96,13 @@ impl Gain {
 
     /// The pilots that would say as much about the phase as this cell does.
     fn worth(&self, cell: usize, fit: &Fit) -> f32 {
-        let data = 2.0 * fit.scatter / (self.cells[cell].norm_sqr() * self.noises[cell] + 1e-20);
+        let data = 2.0 * fit.scatter / (self.powers[cell] * self.noises[cell] + 1e-20);
         (self.known[cell] + data).min(1.5 * self.count(cell))
     }
 
     /// The energy of the pilots that would say as much as all symbols do.
     pub fn total_worth(&self, fits: &[Fit]) -> f32 {
-        let each = |(cell, fit)| self.worth(cell, fit) * self.cells[cell].norm_sqr();
+        let each = |(cell, fit)| self.worth(cell, fit) * self.powers[cell];
         fits.iter().enumerate().map(each).sum()
     }
 
@@ -125,8 +134,8 @@ impl Gain {
     }
 
     pub fn scale(&mut self, factor: f32) {
-        self.values.iter_mut().chain(&mut self.cells).for_each(|value| *value *= factor);
-        self.power *= factor * factor;
+        self.values.iter_mut().for_each(|value| *value *= factor);
+        self.powers.iter_mut().chain([&mut self.power]).for_each(|power| *power *= factor * factor);
     }
 
     /// The turns a symbol by which the phase runs on.
@@ -136,16 +145,26 @@ impl Gain {
 
     /// Takes each cell's phase from the one and its size from the other, and draws lines between.
     fn set(&mut self, phases: &[Complex32], sizes: &[Complex32]) {
-        self.cells =
-            phases.iter().zip(sizes).map(|(&at, size)| unit(at) * size.re.max(0.0)).collect();
-        let (cells, last) = (&self.cells, self.cells.len() - 1);
+        self.phases = phases.iter().map(|&value| unit(value)).collect();
+        let cells: Vec<_> =
+            self.phases.iter().zip(sizes).map(|(phase, size)| phase * size.re.max(0.0)).collect();
+        let last = cells.len() - 1;
+        self.powers.clear();
         self.values.resize(cells.len() * CELL, Complex32::ZERO);
         for (cell, values) in self.values.as_chunks_mut::<CELL>().0.iter_mut().enumerate() {
             let own = cells[cell];
             let slopes = [own - cells[cell.saturating_sub(1)], cells[last.min(cell + 1)] - own];
-            *values = std::array::from_fn(|at| {
-                own + slopes[2 * at / CELL] * ((at as f32 + 0.5) / CELL as f32 - 0.5)
-            });
+            for (half, values) in values.chunks_exact_mut(CELL / 2).enumerate() {
+                let (slope, first) = (
+                    slopes[half] / CELL as f32,
+                    (half * CELL / 2) as f32 + 0.5 - CELL as f32 / 2.0,
+                );
+                values
+                    .iter_mut()
+                    .zip(0u8..)
+                    .for_each(|(value, at)| *value = own + slope * (first + f32::from(at)));
+            }
+            self.powers.push(values.iter().map(Complex32::norm_sqr).sum::<f32>() / CELL as f32);
         }
         self.values[self.len..].fill(Complex32::ZERO);
         self.power = dsp::energy(&self.values) / self.len as f32;

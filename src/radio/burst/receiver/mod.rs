@@ -3,7 +3,7 @@
 //! | stage | gives |
 //! |---|---|
 //! | `tape` | the cleaned stream |
-//! | `lookout`: `search`, `acquire`, `headers` | alarms, then a `course` and a `channel`, then guesses at the header |
+//! | `lookout`: `search` with `correlator` and `meter`, `acquire`, `headers` | alarms, then a `course` and a `channel`, then guesses at the header |
 //! | `traffic` | one `reception` for each burst |
 //! | `demodulator`: `align`, `equalizer`, `gain`, `demap` | a block's LLRs, better in each round |
 //! | `reception`, with `repeats` | the packet |
@@ -12,6 +12,7 @@ mod acquire;
 mod align;
 mod budget;
 mod channel;
+mod correlator;
 mod course;
 mod demap;
 mod demodulator;
@@ -19,6 +20,7 @@ mod equalizer;
 mod gain;
 mod headers;
 mod lookout;
+mod meter;
 mod reception;
 mod repeats;
 mod report;
@@ -36,6 +38,7 @@ use self::budget::Budget;
 use self::demodulator::Reader;
 use self::headers::HeaderReader;
 use self::lookout::Lookout;
+use self::meter::Meter;
 use self::reception::Workshop;
 use self::repeats::Repeats;
 use self::tape::{Front, Tape};
@@ -64,7 +67,6 @@ const STEP: u64 = 256;
 pub struct BurstReceiver {
     front: Front,
     lookouts: Vec<Lookout>,
-    headers: HeaderReader,
     traffic: Traffic,
     shop: Workshop,
     scale: Scale,
@@ -123,11 +125,13 @@ impl BurstReceiverBuilder {
         Ok(BurstReceiver {
             front,
             lookouts: preambles.into_iter().map(lookout).collect(),
-            headers: HeaderReader::new()?,
+
             traffic: Traffic::default(),
             shop: Workshop {
                 reader: Reader::new(samples_per_symbol),
+                meter: Meter::new(samples_per_symbol, max_offset),
                 budget: Budget::new(samples_per_symbol, max_offset),
+                headers: HeaderReader::new()?,
                 codecs: Codecs::new()?,
                 repeats: Repeats::default(),
                 bare,
@@ -187,6 +191,7 @@ impl BurstReceiver {
         (self.traffic, self.shop.reader.tape) = (Traffic::default(), Tape::default());
         (self.traffic.counts, self.scale.before) = (counts, counts.samples);
         self.lookouts.iter_mut().for_each(Lookout::restart);
+        self.shop.meter.restart();
         outcome.map(|()| packets)
     }
 
@@ -217,15 +222,14 @@ impl BurstReceiver {
         }
         shop.budget.earn(shop.reader.tape.end() - before);
         for lookout in &mut self.lookouts {
-            lookout
-                .advance(shop, &mut self.headers, is_last)?
-                .into_iter()
-                .for_each(|find| traffic.admit(find));
+            lookout.advance(shop, traffic, is_last)?;
         }
         traffic.advance(shop, self.scale, is_last, packets)?;
-        traffic.headers().for_each(|header| self.headers.remember(header));
+
         let horizon = self.lookouts.iter().map(Lookout::horizon).fold(f64::INFINITY, f64::min);
         let needed = traffic.close(if is_last { f64::INFINITY } else { horizon });
+        shop.meter
+            .forget(self.lookouts.iter().map(Lookout::frontier).fold(f64::INFINITY, f64::min));
         shop.reader.tape.forget(needed.min(horizon) as i64);
         Ok(())
     }

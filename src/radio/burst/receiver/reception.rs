@@ -7,13 +7,31 @@ use num_complex::Complex32;
 use super::budget::Budget;
 use super::course::{Course, MARGIN};
 use super::demodulator::{Demodulator, Link, Reader};
+use super::headers::HeaderReader;
+use super::meter::Meter;
 use super::repeats::{Heard, Repeats};
 use super::report::BurstPacket;
 use crate::Result;
-use crate::radio::burst::format::{Bare, Block, Codec, Codecs, Header};
+use crate::radio::burst::format::{Bare, Codec, Codecs, Header};
 
-/// The significance that an echo needs in each round. They differ, so that each is a new chance.
-const ROUNDS: [f32; 4] = [6.5, 4.0, 10.0, 2.5];
+/// What is done before an attempt to decode.
+#[derive(Clone, Copy)]
+enum Step {
+    Nothing,
+    /// A round in which an echo needs this significance.
+    Round(f32),
+    PilotsAlone,
+}
+
+/// They differ, so that each is a new chance.
+const STEPS: [Step; 6] = [
+    Step::Nothing,
+    Step::Round(6.5),
+    Step::Round(4.0),
+    Step::PilotsAlone,
+    Step::Round(10.0),
+    Step::Round(2.5),
+];
 /// The equalised symbols that wait for the caller.
 const MOST_SYMBOLS: usize = 1 << 18;
 /// The work for a symbol in one round, for a code bit on one path of a list, and to design its code.
@@ -24,7 +42,9 @@ const DESIGN_WORK: usize = 150;
 /// What all receptions share.
 pub struct Workshop {
     pub reader: Reader,
+    pub meter: Meter,
     pub budget: Budget,
+    pub headers: HeaderReader,
     pub codecs: Codecs,
     pub repeats: Repeats,
     pub bare: Option<Bare>,
@@ -132,7 +152,9 @@ impl Reception {
         let missing = len - (shop.reader.tape.end() as f64 - course.start) / course.period;
         let is_cut = missing > 8.0 + len * self.link.anchor.clock_error;
         match self.header {
-            _ if !shop.budget.allows_blocks() => self.give_up(Loss::Busy),
+            _ if !shop.budget.allows_blocks() || !(self.is_sure || shop.budget.allows_hopes()) => {
+                self.give_up(Loss::Busy)
+            }
             Some(header) if missing < len => self.decode_block(header, shop)?,
             None if !is_cut => self.demodulate_bare(shop),
             _ => self.give_up(Loss::Cut),
@@ -170,11 +192,11 @@ impl Reception {
     }
 
     fn decode_block(&mut self, header: Header, shop: &mut Workshop) -> Result<()> {
-        let block = Block::new(header, self.blocks == 0, &mut shop.codecs.header)?;
+        let block = shop.codecs.block(header, self.blocks)?;
         let mut demodulator = Demodulator::new(&mut shop.reader, &block, self.link.clone());
-        shop.budget.spend(2 * ROUND_WORK * block.len());
+        shop.budget.spend(ROUND_WORK * block.len());
         let (rate, luck) = (header.code_rate(), (header.code_bits() as f32).sqrt().recip());
-        if demodulator.beliefs.information < rate / 16.0 {
+        if demodulator.beliefs.information < rate / if self.is_sure { 16.0 } else { 3.0 } {
             self.give_up(Loss::Payload);
             return Ok(());
         }
@@ -183,6 +205,7 @@ impl Reception {
         } else {
             DESIGN_WORK * header.code_bits()
         });
+        shop.headers.remember(header);
         let codec = shop.codecs.get(header)?;
         let hear = |demodulator: &Demodulator, codec: &Codec| {
             let (planes, information) =
@@ -193,25 +216,28 @@ impl Reception {
 
         // A clean block needs no round, unless the next one depends on what it teaches.
         let is_clean = demodulator.beliefs.information > (rate + 0.2).min(0.4 + 0.6 * rate);
-        let at_once = (is_clean && header.blocks() == 1).then_some(None);
+        let skipped = usize::from(!is_clean || header.blocks > 1 || demodulator.has_echoes());
         let (mut heard, mut bytes) = (None, None);
-        for (attempt, round) in at_once.into_iter().chain(ROUNDS.map(Some)).enumerate() {
+        for (attempt, step) in STEPS.into_iter().skip(skipped).enumerate() {
             let before = demodulator.beliefs.information;
-            if let Some(significance) = round {
-                demodulator.improve(significance);
-                shop.budget.spend(ROUND_WORK * block.len());
+            match step {
+                Step::Nothing => {}
+                Step::Round(significance) => demodulator.improve(significance),
+                Step::PilotsAlone => demodulator.distrust_guesses(),
             }
+            shop.budget.spend(ROUND_WORK * block.len());
             let now = heard.insert(hear(&demodulator, codec));
             bytes = decode(codec, now, rate - luck, &mut shop.budget)?;
             let hope = now.information + 3.0 * (now.information - before).max(0.0) + 0.03;
-            if bytes.is_some()
-                || !shop.budget.allows_retries()
-                || (attempt > 0 && hope < rate - luck)
+            if bytes.is_some() || !shop.budget.allows_hopes() || (attempt > 0 && hope < rate - luck)
             {
                 break;
             }
         }
         let mut heard = heard.expect("there is an attempt");
+        if (0.4 * rate..0.8 * rate).contains(&heard.information) {
+            shop.budget.expect_weak_bursts();
+        }
         let own = heard.llrs.clone();
         if let Some(earlier) = shop.repeats.take(&heard).filter(|_| bytes.is_none()) {
             heard.add(&earlier);
@@ -219,7 +245,7 @@ impl Reception {
             self.packet.repeats = self.packet.repeats.max(heard.bursts);
         }
         // A block that decoded may be the one that a repeat of its burst lacks.
-        if bytes.is_none() || header.blocks() > 1 {
+        if bytes.is_none() || header.blocks > 1 {
             shop.repeats.keep(heard);
         }
 

@@ -1,27 +1,29 @@
 //! Looks for one preamble at every time and frequency.
 //!
 //! ```text
-//! for each piece of the tape:   take its spectrum
-//!   for each band:              correlate with the probe and with its mirror image, by FFT
-//!     for each peak:            weigh it against the band's power under the probe
-//!       if the probe is a chirp, pair it with a peak of the other chirp
+//! for each piece of the tape, and each band:
+//!     correlate with the probe and with its mirror image
+//!     for each peak:  weigh it against the band's power under the probe
+//!                     if the probe is a chirp, pair it with a peak of the other chirp
 //! ```
 //!
-//! A chirp still correlates when it is off by an eighth of the symbol rate, so its bands are few.
+//! A chirp still correlates when it is off by a fifth of the symbol rate, so its bands are few.
 
 use bytemuck::Zeroable;
 use num_complex::Complex32;
 
+use super::correlator::{Correlator, bands};
+use super::meter::{BAND, Levels, Meter};
 use super::tape::Tape;
-use crate::radio::burst::format::{Preamble, pulse};
-use crate::radio::dsp::{self, back_end, turn};
-use crate::radio::fft::Fft;
+use crate::radio::burst::format::Preamble;
+use crate::radio::dsp::{self, back_end};
 use crate::simd::{Vector, vectorized};
 
-/// From one band of a chirp to the next, in symbol rates.
-const CHIRP_BAND: f64 = 0.25;
-/// The symbols by which a pulse of the probe outlasts its middle.
-const TAIL: f64 = 4.0;
+/// A short chirp with this much evidence raises an alarm by itself: the other may lie in a fade.
+const LONE_EVIDENCE: f32 = 14.0;
+
+/// A row has room for this many, after which its end moves to its start.
+const PIECES: usize = 6;
 
 /// A place at which a preamble may be.
 #[derive(Debug, Clone, Copy)]
@@ -31,89 +33,69 @@ pub struct Alarm {
     /// In symbol rates, on the tape.
     pub frequency: f64,
     pub is_swapped: bool,
+    /// Whether only one chirp was seen, which leaves the frequency open within its band.
+    pub is_lone: bool,
     /// About −ln of the chance that noise gives as much.
     pub evidence: f32,
 }
 
 pub struct Search {
-    scan: Scan,
-    forward: Fft,
-    inverse: Fft,
-    /// The conjugate spectra of the probe and of its mirror image, from the lowest frequency up.
+    correlator: Correlator,
+    /// Of the probe and of its mirror image.
     templates: [Vec<Complex32>; 2],
-    /// The same of one pulse, and the transform that gives the band's power at half the rate.
-    pulse: Vec<Complex32>,
-    meter: Fft,
     bands: Vec<Band>,
-    /// The correlations that each piece gives.
-    hop: usize,
-    /// The number of the first correlation that the bands hold, and of the next to be made.
+    /// The number of the first correlation that the bands hold.
     first: i64,
-    next: i64,
-    spectrum: Vec<Complex32>,
-    product: Vec<Complex32>,
-}
-
-struct Band {
-    bin: isize,
-    /// The power of the correlation with each template.
-    rows: [Vec<f32>; 2],
-    /// The power in the band, at the time of every other correlation.
-    levels: Vec<f32>,
-}
-
-/// How peaks are weighed and paired. Lengths count correlations.
-struct Scan {
-    /// The symbols of the probe.
-    probe: f64,
-    is_chirp: bool,
-    /// Correlations in a symbol, and samples from one to the next.
-    rate: f64,
-    stride: f64,
+    /// The symbols of the probe, and the correlations.
+    probe: usize,
+    length: f64,
+    scale: Option<usize>,
+    /// From one band to the next, in symbol rates.
+    step: f64,
+    /// A cell of correlations has at most one peak.
     cell: usize,
     /// No alarm depends on a correlation further from its peak.
     reach: usize,
     least: f32,
+    /// Whether to raise weaker alarms too, of which there are ten times as many.
+    pub is_keen: bool,
+}
+
+struct Band {
+    frequency: f64,
+    /// The power of the correlation with each template.
+    rows: [Vec<f32>; 2],
 }
 
 impl Search {
     pub fn new(preamble: &Preamble, samples_per_symbol: f64, max_offset: f64) -> Self {
-        let (probe, is_chirp) = (preamble.probe as f64, preamble.scale.is_some());
-        // About two correlations a symbol, at a stride that makes both transforms quick.
-        let halves = (2..=(samples_per_symbol / 0.9) as usize).rfind(|&n| Fft::quick_len(n) == n);
-        let stride = halves.unwrap_or(2) as f64 / 2.0;
-        let rate = samples_per_symbol / stride;
-        let len = ((4.0 * probe * rate) as usize).next_power_of_two().max(512);
-        let forward = Fft::forward((len as f64 * stride) as usize);
-        let symbols = len as f64 / rate;
-
-        let step = if is_chirp { CHIRP_BAND } else { 0.7 / probe };
-        let count = ((2.0 * max_offset / step).ceil() as usize).max(1);
-        let band = |at: usize| Band {
-            bin: ((at as f64 - (count - 1) as f64 / 2.0) * step * symbols).round() as isize,
-            rows: Default::default(),
-            levels: Vec::new(),
+        let Preamble { probe, scale, .. } = *preamble;
+        // The rate and the bands' distance trade work for loss. The thresholds let noise through
+        // about once in 1000 symbols, and less often where that costs more.
+        let (rate, step, reach, least) = match scale {
+            Some(1) => (1.9, BAND, 3.6, 17.3),
+            Some(_) => (1.45, 0.4, 3.6, 21.5),
+            None => (1.45, 0.8 / probe as f64, 1.1, 14.0),
         };
-        let cell = ((probe * rate / 4.0) as usize / 16 * 16).max(16);
-        let reach =
-            ((if is_chirp { 3.5 } else { 1.1 } * probe * rate) as usize).next_multiple_of(cell);
-        // The thresholds let noise through about once in 2000 symbols, and less where that costs more.
-        let least = preamble.scale.map_or(13.0, |scale| 16.0 + 2.2 * (scale as f32).ln());
-        let upright = template(&preamble.symbols[..preamble.probe], symbols);
+        let correlator = Correlator::new(probe, rate, samples_per_symbol);
+        let upright = correlator.template(&preamble.symbols[..probe]);
         let mirrored = upright.iter().rev().map(Complex32::conj).collect();
+        let band =
+            |frequency| Band { frequency: correlator.snap(frequency), rows: Default::default() };
+        let length = probe as f64 * correlator.rate();
         let mut search = Self {
-            scan: Scan { probe, is_chirp, rate, stride, cell, reach, least },
             templates: [upright, mirrored],
-            pulse: template(&[Complex32::ONE], symbols),
-            meter: Fft::inverse(len / 2),
-            bands: (0..count).map(band).collect(),
-            hop: (len - ((probe + 2.0 * TAIL) * rate) as usize) / cell * cell,
+            bands: bands(step, max_offset).map(band).collect(),
             first: 0,
-            next: 0,
-            spectrum: vec![Complex32::ZERO; forward.len() + len],
-            product: vec![Complex32::ZERO; len],
-            inverse: Fft::inverse(len),
-            forward,
+            probe,
+            length,
+            scale,
+            step,
+            cell: if length > 192.0 && correlator.hop.is_multiple_of(48) { 48 } else { 16 },
+            reach: (reach * length) as usize,
+            least,
+            is_keen: false,
+            correlator,
         };
         search.restart();
         search
@@ -121,178 +103,174 @@ impl Search {
 
     /// Starts a new tape, a little before its first sample.
     pub fn restart(&mut self) {
-        let behind = 2 * self.scan.reach;
-        self.next = -2 * self.scan.cell as i64;
-        self.first = self.next - behind as i64;
+        self.correlator.next = -48;
+        self.first = self.correlator.next - 2 * self.reach as i64;
         for band in &mut self.bands {
-            band.rows = std::array::from_fn(|_| vec![0.0; behind + self.hop]);
-            band.levels = vec![0.0; (behind + self.hop) / 2];
+            band.rows =
+                std::array::from_fn(|_| vec![0.0; 2 * self.reach + PIECES * self.correlator.hop]);
         }
     }
 
-    /// The time of the first sample that it has yet to read.
-    pub fn position(&self) -> i64 {
-        (self.next as f64 * self.scan.stride) as i64
-    }
-
-    /// All alarms before this time have been raised.
+    /// All alarms before this time have been raised, and none to come depends on anything earlier.
     pub fn frontier(&self) -> f64 {
-        (self.next - 2 * self.scan.reach as i64) as f64 * self.scan.stride
+        self.correlator.time((self.correlator.next - 2 * self.reach as i64) as f64)
     }
 
     /// Searches as far as the tape goes. With `is_last`, zeros follow it.
-    pub fn advance(&mut self, tape: &Tape, is_last: bool, alarms: &mut Vec<Alarm>) {
-        while match is_last {
-            true => self.frontier() < tape.end() as f64,
-            false => self.position() + self.forward.len() as i64 <= tape.end(),
+    pub fn advance(
+        &mut self,
+        tape: &Tape,
+        meter: &mut Meter,
+        is_last: bool,
+        alarms: &mut Vec<Alarm>,
+    ) {
+        let (hop, kept) = (self.correlator.hop, 2 * self.reach);
+        while if is_last {
+            self.frontier() < tape.end() as f64
+        } else {
+            self.correlator.is_ready(tape)
         } {
-            self.search_piece(tape, alarms);
-        }
-    }
-
-    fn search_piece(&mut self, tape: &Tape, alarms: &mut Vec<Alarm>) {
-        let (size, width, position) =
-            (self.forward.len(), self.templates[0].len(), self.position());
-        tape.read(position, &mut self.spectrum[..size]);
-        self.forward.run(&mut self.spectrum[..size]);
-        self.spectrum.copy_within(..width, size); // a band may wrap around
-        let bin_width = self.scan.rate / self.inverse.len() as f64;
-        for band in &mut self.bands {
-            let bins = &self.spectrum[self.forward.bin(band.bin - width as isize / 2)..];
-            for (template, row) in self.templates.iter().zip(&mut band.rows) {
-                // The band starts at bin 0, which turns the correlation but leaves its power.
-                dsp::multiply(bins, template, &mut self.product);
-                self.product[width..].fill(Complex32::ZERO);
-                self.inverse.run(&mut self.product);
-
-                dsp::powers(&self.product, &mut row[2 * self.scan.reach..]);
+            let end = self.correlator.time((self.correlator.next + hop as i64) as f64);
+            if !meter.reaches(tape, end, is_last) {
+                return;
             }
-            dsp::multiply(bins, &self.pulse, &mut self.product);
-            self.product[width..].fill(Complex32::ZERO);
-            let (folded, rest) = self.product.split_at_mut(self.meter.len());
-            folded.iter_mut().zip(rest).for_each(|(sum, alias)| *sum += *alias);
-            self.meter.run(folded);
-            dsp::powers(folded, &mut band.levels[self.scan.reach..]);
-
-            self.scan.raise(band, self.first, band.bin as f64 * bin_width, alarms);
-            band.levels.copy_within(self.hop / 2.., 0);
-            band.rows.iter_mut().for_each(|row| row.copy_within(self.hop.., 0));
+            if self.filled() == kept + PIECES * hop {
+                self.bands
+                    .iter_mut()
+                    .flat_map(|band| &mut band.rows)
+                    .for_each(|row| row.copy_within(PIECES * hop.., 0));
+                self.first += (PIECES * hop) as i64;
+            }
+            let old = self.filled();
+            self.correlator.take_piece(tape);
+            for at in 0..self.bands.len() {
+                let band = &mut self.bands[at];
+                for (template, row) in self.templates.iter().zip(&mut band.rows) {
+                    self.correlator.correlate(template, band.frequency, &mut row[old..]);
+                }
+                let band = &self.bands[at];
+                self.raise(band, &meter.levels(band.frequency), alarms);
+            }
         }
-        self.first += self.hop as i64;
-        self.next += self.hop as i64;
     }
-}
 
-/// For transforms that span this many symbols. The probe starts `TAIL` symbols into them.
-fn template(probe: &[Complex32], symbols: f64) -> Vec<Complex32> {
-    let width = 2 * (pulse::HALF_WIDTH * symbols) as usize + 1;
-    let (lowest, mut sum) = (-((width / 2) as f64) / symbols, vec![Complex32::ZERO; width]);
-    // Horner's rule, at all frequencies at once.
-    for symbol in probe.iter().rev() {
-        dsp::mix(&mut sum, turn(lowest), 1.0 / symbols);
-        sum.iter_mut().for_each(|value| *value += symbol.conj());
+    fn least(&self) -> f32 {
+        self.least - if self.is_keen { 2.5 } else { 0.0 }
     }
-    for (at, value) in sum.iter_mut().enumerate() {
-        let frequency = lowest + at as f64 / symbols;
-        let size = pulse::spectrum(frequency).sqrt() / symbols / probe.len() as f64;
-        *value *= turn(frequency * TAIL) * size as f32;
-    }
-    sum
-}
 
-impl Scan {
-    /// Raises the alarms whose stronger peak lies in the rows, but for `reach` at each end.
-    fn raise(&self, band: &Band, first: i64, frequency: f64, alarms: &mut Vec<Alarm>) {
-        let Band { rows, levels, .. } = band;
-        let least = if self.is_chirp { self.least / 2.0 } else { self.least };
-        let limits = self.limits(levels, least);
-        for (side, row) in rows.iter().enumerate() {
-            for place in self.peaks(row, &limits) {
-                let evidence = self.evidence(row, levels, place);
-                if evidence < least {
-                    continue;
+    /// The correlations that each row holds.
+    fn filled(&self) -> usize {
+        (self.correlator.next - self.first) as usize
+    }
+
+    fn time(&self, place: f64) -> f64 {
+        self.correlator.time(self.first as f64 + place)
+    }
+
+    /// Raises the alarms of the newest peaks that have `reach` after them.
+    fn raise(&self, band: &Band, levels: &[Levels; 2], alarms: &mut Vec<Alarm>) {
+        let least = if self.scale.is_some() { self.least() / 2.0 } else { self.least() };
+        for (side, cell) in self.loud_cells(band, &levels[0], least) {
+            let row = &band.rows[side];
+            let place = cell + dsp::peak(&row[cell..][..self.cell]).0;
+            let evidence = self.evidence(row, levels, place);
+            // Next to silence, the far tails of a signal would have all the power there is.
+            let is_tail =
+                || row[place] < 2e-5 * dsp::largest(&row[place - self.reach..][..2 * self.reach]);
+            if evidence < least || row[place] < row[place - 1].max(row[place + 1]) || is_tail() {
+                continue;
+            }
+            let (time, frequency) = (self.time(exact(row, place)), band.frequency);
+            match self.scale {
+                None => alarms.push(Alarm {
+                    time,
+                    frequency,
+                    is_swapped: side == 1,
+                    is_lone: false,
+                    evidence,
+                }),
+                Some(_) => {
+                    let pair =
+                        |is_swapped| self.pair(band, levels, (side, place, evidence), is_swapped);
+                    alarms.extend([false, true].into_iter().filter_map(pair));
                 }
-                let time = |place: f64| (first as f64 + place + TAIL * self.rate) * self.stride;
-                if !self.is_chirp {
-                    let (time, is_swapped) = (time(place as f64), side == 1);
-                    alarms.push(Alarm { time, frequency, is_swapped, evidence });
-                    continue;
-                }
-                for is_swapped in [false, true] {
-                    // The falling chirp comes two lengths after the rising one, or before if swapped.
-                    let length = self.probe * self.rate;
-                    let apart = if is_swapped { -2.0 * length } else { 2.0 * length };
-                    let expected = place as f64 + if side == 0 { apart } else { -apart };
-                    let slack = CHIRP_BAND * length + 3.0 * self.rate;
-                    let (other, from) = (&rows[1 - side], (expected - slack) as usize);
-                    let partner = from + dsp::peak(&other[from..=(expected + slack) as usize]).0;
-                    let second = self.evidence(other, levels, partner);
-                    // The edge of a strong signal can pass for one chirp, but hardly for both.
-                    let both = second + evidence.min(2.5 * second);
-                    if second <= evidence && both >= self.least {
-                        let mut places = [exact(row, place), exact(other, partner)];
-                        places.rotate_left(side);
-                        alarms.push(Alarm {
-                            time: time((places[0] + places[1]) / 2.0 - length),
-                            frequency: frequency + (places[1] - places[0] - apart) / (2.0 * length),
-                            is_swapped,
-                            evidence: both,
-                        });
+            }
+        }
+    }
+
+    /// The alarm in which this peak is one of the chirps. Side 0 has the rising one.
+    fn pair(
+        &self,
+        band: &Band,
+        levels: &[Levels; 2],
+        (side, place, own): (usize, usize, f32),
+        is_swapped: bool,
+    ) -> Option<Alarm> {
+        // The falling chirp comes two lengths after the rising one, or before it if they are swapped.
+        let apart = if is_swapped { -2.0 } else { 2.0 } * self.length;
+        let expected = place as f64 + if side == 0 { apart } else { -apart };
+        let slack = self.step * self.length + 3.0 * self.correlator.rate();
+        let (other, from) = (&band.rows[1 - side], (expected - slack) as usize);
+        let partner = from + dsp::peak(&other[from..=(expected + slack) as usize]).0;
+        let second = self.evidence(other, levels, partner);
+        // The edge of a strong signal can pass for one chirp, but hardly for both.
+        let both = (own + second).min(4.0 * own.min(second));
+        let is_lone = self.scale == Some(1) && own >= LONE_EVIDENCE && second < 6.0;
+        if both < self.least() && !is_lone {
+            return None;
+        }
+        let mut places = match is_lone {
+            true => [place as f64, expected],
+            false => [exact(&band.rows[side], place), exact(other, partner)],
+        };
+        places.rotate_left(side);
+        Some(Alarm {
+            time: self.time((places[0] + places[1]) / 2.0 - self.length),
+            frequency: band.frequency + (places[1] - places[0] - apart) / (2.0 * self.length),
+            is_swapped,
+            is_lone,
+            evidence: if is_lone { own.sqrt() + LONE_EVIDENCE / 2.0 } else { both },
+        })
+    }
+
+    /// The side and the start of each of the newest cells that may hold `least` evidence.
+    fn loud_cells(&self, band: &Band, levels: &Levels, least: f32) -> Vec<(usize, usize)> {
+        let (stride, hop) = (self.correlator.stride(), self.correlator.hop);
+        // The power is taken from the end of a cell, since a far stronger burst may lie before it.
+        // So the limit leaves some room.
+        let under = levels.count(self.length * stride).next_multiple_of(8);
+        let share = 0.85 * (1.0 - (-least / self.probe as f32).exp()) / under as f32;
+        let from = self.filled() - self.reach - hop;
+        let (first, step) = (self.time((from + self.cell) as f64), self.cell as f64 * stride);
+        let (mut limits, mut loud) = (vec![0.0; hop / self.cell], Vec::new());
+        levels.sums(first, step, under, &mut limits);
+        vectorized!(back_end(), |V| {
+            for (side, row) in band.rows.iter().enumerate() {
+                let mut sixteens = row[from..].as_chunks::<16>().0.iter();
+                for (index, &limit) in limits.iter().enumerate() {
+                    let (limit, mut is_above) = (V::float(share * limit), V::zeroed());
+                    for powers in sixteens.by_ref().take(self.cell / 16) {
+                        for powers in powers.chunks_exact(V::LANES) {
+                            is_above = is_above | limit.less(V::load(powers));
+                        }
+                    }
+                    if is_above.signs() != 0 {
+                        loud.push((side, from + index * self.cell));
                     }
                 }
             }
-        }
-    }
-
-    /// For each cell, a power below which no correlation has `least` evidence.
-    fn limits(&self, levels: &[f32], least: f32) -> Vec<f32> {
-        let under = self.probe * self.rate / 2.0;
-        let share = (1.0 - (-least / self.probe as f32).exp()) / under as f32;
-        let (cell, cells) = (self.cell / 2, (2 * levels.len() - 2 * self.reach) / self.cell);
-        // These cells lie under the probe wherever in the one before them it starts.
-        let whole = under as usize / cell - 1;
-        let levels = &levels[self.reach / 2 + cell..];
-        let mut limits = vec![0.0; cells];
-        vectorized!(back_end(), |V| {
-            type Narrow = <V as Vector>::Narrow;
-            for (index, limit) in limits.iter_mut().enumerate() {
-                let mut sum = Narrow::zeroed();
-                for values in levels[index * cell..][..whole * cell].chunks_exact(Narrow::LANES) {
-                    sum = sum + Narrow::load(values);
-                }
-                *limit = share * sum.sum();
-            }
         });
-        limits
-    }
-
-    /// The largest of each cell, if that is above its limit and its neighbours.
-    fn peaks(&self, row: &[f32], limits: &[f32]) -> Vec<usize> {
-        let mut places = Vec::new();
-        vectorized!(back_end(), |V| {
-            for (index, (cell, &limit)) in
-                row[self.reach..].chunks_exact(self.cell).zip(limits).enumerate()
-            {
-                let mut top = V::zeroed();
-                for values in cell.chunks_exact(V::LANES) {
-                    top = top.max(V::load(values));
-                }
-                if V::float(limit).less(top).signs() != 0 {
-                    places.push(self.reach + index * self.cell);
-                }
-            }
-        });
-        places.iter_mut().for_each(|from| *from += dsp::peak(&row[*from..][..self.cell]).0);
-        places.retain(|&place| row[place] >= row[place - 1].max(row[place + 1]));
-        places
+        loud
     }
 
     /// From the share of the power under the probe that this correlation explains.
-    fn evidence(&self, row: &[f32], levels: &[f32], place: usize) -> f32 {
-        let under = &levels[place / 2..][..(self.probe * self.rate / 2.0) as usize];
-        let share = row[place] * under.len() as f32 / dsp::sum(under);
-        // Only rounding gives more, next to something far stronger.
-        if share < 2.0 { evidence(share, self.probe as usize) } else { 0.0 }
+    fn evidence(&self, row: &[f32], levels: &[Levels; 2], place: usize) -> f32 {
+        let (count, mut sums) =
+            (levels[0].count(self.length * self.correlator.stride()), [[0.0]; 2]);
+        (0..2).for_each(|at| levels[at].sums(self.time(place as f64), 0.0, count, &mut sums[at]));
+        let share = row[place] * count as f32 / sums[0][0].max(sums[1][0]);
+        // More comes only from something far stronger just beside the probe.
+        if share < 1.3 { evidence(share, self.probe) } else { 0.0 }
     }
 }
 

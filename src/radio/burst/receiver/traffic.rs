@@ -1,8 +1,9 @@
 //! The bursts that are under way. One burst may be found several times, by each of its preambles
 //! and under several headers, but it is delivered or counted once.
 
+use std::ops::Range;
+
 use super::course::Course;
-use super::lookout::Find;
 use super::reception::{Loss, Reception, Workshop};
 use super::report::{BurstCounts, BurstPacket};
 use crate::Result;
@@ -10,6 +11,15 @@ use crate::radio::burst::format::{Header, pulse};
 
 /// More would take more memory than any real band has senders for.
 const MOST_RECEPTIONS: usize = 256;
+
+/// What came of an alarm.
+#[derive(Default)]
+pub struct Find {
+    /// Of a preamble that is surely there, whatever its header.
+    pub preamble: Option<Course>,
+    /// One for each header that it may have.
+    pub receptions: Vec<Reception>,
+}
 
 /// The time and the frequency that a burst took up.
 struct Footprint {
@@ -66,6 +76,20 @@ pub struct Scale {
 }
 
 impl Traffic {
+    /// Whether a known burst is on the air at some of these times, near a frequency in symbol rates.
+    /// Only a stronger one could be received there.
+    pub fn is_busy(&self, times: Range<f64>, frequency: f64) -> bool {
+        let is_in_the_way = |burst: &Footprint| {
+            let Footprint { course, symbols, .. } = burst;
+            times.start < course.time(*symbols as f64)
+                && course.start < times.end
+                && (course.offset(0.0) * course.period - frequency).abs() < 1.3
+        };
+        let mut live = self.receptions.iter().filter(|reception| reception.is_sure);
+        live.any(|reception| is_in_the_way(&Footprint::of(reception)))
+            || self.settled.iter().rev().any(is_in_the_way)
+    }
+
     pub fn admit(&mut self, find: Find) {
         self.orphans.extend(find.preamble);
         for new in find.receptions {
@@ -147,11 +171,6 @@ impl Traffic {
             frequency_offset,
             ..packet
         })
-    }
-
-    /// The headers that are known to be in use.
-    pub fn headers(&self) -> impl Iterator<Item = Header> {
-        self.settled.last().and_then(|footprint| footprint.header).into_iter()
     }
 
     /// Closes the books before a time at which no new burst can start. Returns the earliest time that
