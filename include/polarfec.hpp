@@ -8,6 +8,8 @@
 #define POLARFEC_HPP
 
 #include <polarfec/burst.hpp>
+#include <polarfec/cells.hpp>
+#include <polarfec/cleaner.hpp>
 #include <polarfec/code.hpp>
 #include <polarfec/decoder.hpp>
 #include <polarfec/packet.hpp>

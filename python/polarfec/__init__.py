@@ -7,9 +7,10 @@ or 1. A positive soft value means 0, and 0 means unknown.
 from . import packet
 from ._broadcast import NrBroadcast
 from ._burst import BurstCounts, BurstEncoder, BurstPacket, BurstReceiver
+from ._cells import CellBlock, CellScanner
 from ._code import Code, Design
 from ._decoder import Decoder
-from ._native import VERSION, simd
+from ._native import VERSION, cell_band, cell_sweep, simd
 from ._result import Paths, Result
 from ._symbols import SymbolDecoder, SymbolEncoder, SymbolReceiver, SymbolResult
 
@@ -19,6 +20,8 @@ __all__ = [
     "BurstEncoder",
     "BurstPacket",
     "BurstReceiver",
+    "CellBlock",
+    "CellScanner",
     "Code",
     "Decoder",
     "Design",
@@ -29,6 +32,8 @@ __all__ = [
     "SymbolEncoder",
     "SymbolReceiver",
     "SymbolResult",
+    "cell_band",
+    "cell_sweep",
     "packet",
     "simd",
 ]

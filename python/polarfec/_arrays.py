@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Bits = NDArray[np.uint8]
 Floats = NDArray[np.float32]
+Samples = NDArray[np.complex64]
 Item = TypeVar("Item", bound=np.generic)
 
 
@@ -33,6 +34,15 @@ def flat(array: NDArray[Any], dtype: type[Item]) -> NDArray[Item]:
         with np.errstate(over="ignore", invalid="ignore"):
             array = array.astype(dtype, order="C")
     return array.ravel()
+
+
+def stream(samples: ArrayLike) -> Samples:
+    """A radio's samples: one row of complex numbers."""
+    array = frames("samples", samples, None, "iufc")
+    check_shape("samples", array, (array.size,))
+    if array.size and array.dtype.kind != "c":
+        raise TypeError(f"samples must hold complex numbers, not {array.dtype}")
+    return flat(array, np.complex64)
 
 
 def bits(name: str, array: NDArray[Any]) -> Bits:

@@ -4,6 +4,7 @@
 mod arguments;
 mod broadcast;
 mod burst;
+mod cells;
 mod code;
 mod decoder;
 mod packet;
@@ -20,6 +21,7 @@ mod _native {
     use crate::{
         broadcast::{broadcast_from_payload, broadcast_to_payload},
         burst::{BurstEncoder, BurstReceiver},
+        cells::{CellScanner, cell_band, cell_sweep},
         code::{Code, Design},
         decoder::{Decoder, DecoderOptions, failure_texts},
         packet::{Assembler, packet_frames, packet_unwrap, packet_wrap},
