@@ -43,6 +43,7 @@ fn each_frame_has_its_own_disclosure() {
     folder.run(&format!("polarfec compress {code} --disclose 256 key -o sent"));
     folder.run(&format!("{decompress} --disclose 256 | cmp - key"));
     folder.refuses(&format!("{decompress} --disclose 257"), "--disclose is 257");
+    folder.refuses(&decompress.replace("--copy ", ""), "say --copy");
     let compress = format!("polarfec compress {code} key");
     folder.refuses(&format!("{compress} --disclose 257"), "only 256 bits");
     folder.refuses(&format!("{compress} --disclose 8 --since 8"), "--since");

@@ -3,7 +3,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use polarfec::simulator::Coding;
 use polarfec::{Code, Encoder, Input};
 
@@ -84,14 +84,18 @@ impl Decompress {
         let (code, mut receiver) = self.decode.start(Coding::Source, input)?;
         let (n, len) = (code.n(), frame_len(&code, self.disclose)?);
         let read = if is_copy { Source::bits } else { Source::soft };
-        let mut sides = read(Source::open(&stream.file)?, stream.in_format, stream.text(), n)?;
+        let hint = if is_copy { "" } else { "; if it is a copy of the bits, say --copy" };
+        let hinted = |error| anyhow!("{error:#}{hint}");
+        let sides = read(Source::open(&stream.file)?, stream.in_format, stream.text(), n);
+        let mut sides = sides.map_err(hinted)?;
         let source = Source::open(syndrome).context("--syndrome")?;
         let mut syndromes = source.bits(self.syndrome_format, TextOptions::default(), len)?;
         let (mut beliefs, is_live) = (buffer(n)?, sides.is_live || syndromes.is_live);
         let (outputs, kind) =
             (stream.outputs(n, n, Some(&self.decode), Some(syndrome))?, sides.kind);
         stream.pump(&code, outputs, is_live, |Outputs { bits, llrs, reports, .. }| {
-            let (mut side, syndrome) = (sides.next(1)?, syndromes.next(1).context("--syndrome")?);
+            let (mut side, syndrome) =
+                (sides.next(1).map_err(hinted)?, syndromes.next(1).context("--syndrome")?);
             match (side, syndrome) {
                 ([], []) => return Ok(0),
                 (_, []) => bail!("--syndrome ends before the side information does"),
