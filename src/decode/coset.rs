@@ -40,8 +40,8 @@ impl Coset {
             for &position in &code.block().weakest_first[..count] {
                 self.free.set(position as usize, false);
             }
-            search.set_free(code, &self.free);
             (self.disclosed, search.loader.disclosed) = (count, count);
+            search.set_free(code, &self.free);
         }
     }
 

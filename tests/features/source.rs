@@ -190,6 +190,21 @@ fn one_code_and_a_copy_of_signs_serve_every_error_rate() {
     }
 }
 
+/// Over so many positions, a scale that is a little off must not make the list give up.
+#[test]
+fn a_million_signs_come_as_close() {
+    let (random, n) = (&mut seeded(12), 1 << 20);
+    let mut decoder = Decoder::new(&rateless(n, n - 38 * n / 256)).unwrap();
+    let mut leaked = 0;
+    for _ in 0..4 {
+        let (key, mut side) = correlated(random, n, 0.02);
+        side.iter_mut().for_each(|value| *value = value.signum());
+        leaked += leak(&mut decoder, &key, &side);
+    }
+    let efficiency = leaked as f64 / (4 * n) as f64 / entropy(0.02);
+    assert!(efficiency < 1.12, "{efficiency}");
+}
+
 #[test]
 fn the_rateless_design_serves_erasures_and_gaussian_noise() {
     let (random, n) = (&mut seeded(11), 8192);

@@ -215,8 +215,8 @@ impl List {
     }
 
     /// After a frame that was tallied, whether it is all but certain to have dropped the right path.
-    pub(super) fn is_lost(&self) -> bool {
-        self.tally.is_lost()
+    pub(super) fn is_lost(&self, plan: &Plan) -> bool {
+        self.tally.is_lost(plan.len())
     }
 
     pub(super) fn codeword(&self, rank: usize, codeword: &mut Bits) {

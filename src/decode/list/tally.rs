@@ -15,7 +15,9 @@ use crate::simd::Vector;
 
 /// A list is lost once it has dropped 2 to this power times the mass of its heaviest path. True LLRs
 /// would need less than half of that. The rest allows for beliefs that are too sure.
-const LOST: isize = 64;
+const LOST: usize = 64;
+/// A wrong scale costs a little at every position, so a long block is allowed a bit for so many.
+const POSITIONS_A_BIT: usize = 1024;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
@@ -44,11 +46,13 @@ impl Tally {
         self.dropped.max(f64::MIN_POSITIVE).log2() + self.dropped_unit as f64
     }
 
-    /// Whether the right path is all but certain to be among those that were dropped.
+    /// Whether the right path is all but certain to be among those that were dropped, in a block of
+    /// `len` positions.
     #[inline(always)]
-    pub(super) fn is_lost(&self) -> bool {
+    pub(super) fn is_lost(&self, len: usize) -> bool {
         let exponent = (self.dropped.to_bits() >> 52) as isize - 1023;
-        self.dropped > 0.0 && exponent + self.dropped_unit - self.unit > LOST
+        let most = LOST.max(len / POSITIONS_A_BIT) as isize;
+        self.dropped > 0.0 && exponent + self.dropped_unit - self.unit > most
     }
 
     /// Notes that the weights are divided by the power of two in `heaviest`.

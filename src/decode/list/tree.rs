@@ -95,7 +95,7 @@ impl<'a, V: Vector, L: Lanes<V>, A: Weights> Walk<'a, V, L, A> {
         self.is_tallied()
             && self.may_give_up
             && size >= LEAST_BEFORE_GIVING_UP
-            && self.tally.is_lost()
+            && self.tally.is_lost(self.plan.len())
     }
 
     /// As [`Tally::pass_free`], if the frame is tallied.

@@ -7,7 +7,7 @@ use crate::decode::Arithmetic;
 use crate::decode::arithmetic::{MinSum, Steps, Theta};
 use crate::decode::integer_list::IntegerList;
 use crate::decode::ladder::{FIRST_LIST, Rung};
-use crate::decode::list::{Job, List};
+use crate::decode::list::Job;
 use crate::decode::sc::{self, Memory};
 use crate::decode::soft::{Bytes, Frame, Soft};
 use crate::simd::{FloatMode, Vector, compiled, vectorized};
@@ -174,7 +174,7 @@ impl Search {
     }
 
     fn has_given_up(&self) -> bool {
-        self.job.may_give_up && self.list().is_some_and(List::is_lost)
+        self.job.may_give_up && self.list().is_some_and(|list| list.is_lost(&self.plan))
     }
 
     /// Whether the list has paused, with its first path in `codeword`.

@@ -125,6 +125,7 @@ impl Search {
             code,
             &self.plan,
             self.ladder.list_size,
+            self.loader.disclosed > 0,
             &mut self.memory.room()[..self.plan.len()],
         );
     }

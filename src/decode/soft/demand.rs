@@ -17,12 +17,17 @@ const PER_DOUBLING: f32 = 0.6;
 const SLACK: f32 = 1.41;
 /// The −ln(1 − rate) of the best channel that is considered. That measure goes with the SNR.
 const BEST: f32 = 6.0;
+/// The retry of a block longer than this first succeeds nearer to capacity than the scale assumes: at
+/// this share of the quality.
+const LONG: usize = 1 << 16;
+const SHARE_IF_LONG: f32 = 0.9;
 
 /// The number of free bits of a good code that needs the same channel. `room` has the plan's length.
 pub(in crate::decode) fn demand(
     code: &Code,
     plan: &Plan,
     list_size: usize,
+    is_retry: bool,
     room: &mut [f32],
 ) -> f32 {
     let (len, wiring, free) = (code.block().len(), code.wiring(), plan.free_count() as f32);
@@ -40,9 +45,11 @@ pub(in crate::decode) fn demand(
         wiring.shortened().for_each(|position| room[position] = 0.0);
         erased_bits(plan, 1, room) <= ERASURES + PER_DOUBLING * list_size.ilog2() as f32
     };
-    let (mut bad, mut good) = (-SLACK * libm::log1pf(-(free / sent as f32).min(1.0)), BEST);
+    let own = -libm::log1pf(-(free / sent as f32).min(1.0));
+    let (mut bad, mut good) = (SLACK * own, BEST);
     if bad >= good || works_at(bad) {
-        return free;
+        let is_near = is_retry && sent > LONG;
+        return if is_near { rate_of(SHARE_IF_LONG * own) * sent as f32 } else { free };
     }
     while good > 1.05 * bad {
         let middle = (bad * good).sqrt();
