@@ -59,7 +59,9 @@ fn impulses_and_nans_on_one_sample_in_a_hundred() {
 
 #[test]
 fn a_louder_signal_over_a_part_of_the_burst() {
-    survives(|random, samples| add_noise(random, &mut samples[3000..3700], 25.0));
+    for power in [25.0, 2500.0] {
+        survives(|random, samples| add_noise(random, &mut samples[3000..3700], power));
+    }
 }
 
 #[test]

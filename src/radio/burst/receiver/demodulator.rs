@@ -13,7 +13,7 @@ use super::channel::{Channel, Lesson, SPREAD};
 use super::course::{Course, Rows, Sampler};
 use super::demap::Beliefs;
 use super::equalizer::{Equalizer, Prior};
-use super::gain::{CELL, Gain, Line};
+use super::gain::{CELL, Gain, Line, median};
 use super::tape::Tape;
 use crate::radio::burst::format::{Block, pulse};
 use crate::radio::dsp;
@@ -40,13 +40,20 @@ impl Reader {
     }
 
     fn rows(&mut self, course: &Course, len: usize) -> Rows {
-        // Something far stronger than the preamble must not make the powers overflow.
-        const LIMIT: f32 = 1e3;
         let mut rows = self.sampler.rows(&self.tape, course, len);
+        // What is far louder than both the preamble and most of the block is something else. It would
+        // outweigh all pilots, so it is brought down to where it is merely bad.
+        let energy =
+            |(on_time, between)| (dsp::energy(on_time) + dsp::energy(between)).min(f32::MAX);
+        let energies: Vec<f32> =
+            rows[0].chunks(CELL).zip(rows[1].chunks(CELL)).map(energy).collect();
+        let usual = median(&energies).clamp(2.0 * CELL as f32, 1e6);
         for row in &mut rows {
-            bytemuck::cast_slice_mut(row)
-                .iter_mut()
-                .for_each(|part: &mut f32| *part = part.clamp(-LIMIT, LIMIT));
+            for (cell, energy) in
+                row.chunks_mut(CELL).zip(&energies).filter(|pair| *pair.1 > 16.0 * usual)
+            {
+                cell.iter_mut().for_each(|value| *value *= (6.0 * usual / energy).sqrt());
+            }
         }
         rows
     }

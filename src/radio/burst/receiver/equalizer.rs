@@ -85,7 +85,8 @@ fn weights(channel: &Channel, variance: f32) -> ([[Complex32; SIZE]; 3], f32) {
         matched.iter_mut().zip(&tone).for_each(|(sum, tone)| *sum += tone);
     }
     let (mut weights, mut passed) = ([[Complex32::ZERO; SIZE]; 3], 0.0);
-    for bin in 0..SIZE {
+    let [first, second, third] = &mut weights;
+    for (bin, ((first, second), third)) in first.iter_mut().zip(second).zip(third).enumerate() {
         let (mut on_time, mut between, mut folded) = (Complex32::ZERO, Complex32::ZERO, 0.0);
         for alias in [bin, bin + SIZE] {
             let (spectrum, window, delay) = BINS[alias];
@@ -94,9 +95,9 @@ fn weights(channel: &Channel, variance: f32) -> ([[Complex32; SIZE]; 3], f32) {
             folded += spectrum * matched[alias].norm_sqr();
         }
         let inverse = 1.0 / (variance * folded + channel.noise);
-        weights[0][bin] = on_time * (inverse / 2.0);
-        weights[1][bin] = between * (inverse / 2.0);
-        weights[2][bin] = (-folded * inverse).into();
+        *first = on_time * (inverse / 2.0);
+        *second = between * (inverse / 2.0);
+        *third = (-folded * inverse).into();
         passed += folded * inverse;
     }
     weights.as_flattened_mut().iter_mut().for_each(|weight| *weight /= passed);

@@ -118,7 +118,7 @@ impl Gain {
                 / near.map(|at| self.count(at)).sum::<f32>()
         };
         let locals: Vec<f32> = (0..fits.len()).map(local).collect();
-        let limit = 2.0 * *locals.clone().select_nth_unstable_by(fits.len() / 2, f32::total_cmp).1;
+        let limit = 2.0 * median(&locals);
         let quiet = (0..fits.len()).filter(|&cell| locals[cell] <= limit);
         let (sum, count) = quiet
             .fold((0.0, 0.0), |(sum, count), at| (sum + fits[at].residual, count + self.count(at)));
@@ -169,6 +169,10 @@ impl Gain {
         self.values[self.len..].fill(Complex32::ZERO);
         self.power = dsp::energy(&self.values) / self.len as f32;
     }
+}
+
+pub fn median(values: &[f32]) -> f32 {
+    *values.to_vec().select_nth_unstable_by(values.len() / 2, f32::total_cmp).1
 }
 
 /// The phases of QPSK without pilots (Viterbi and Viterbi). They leave a quarter turn open, so each

@@ -175,7 +175,8 @@ impl Reception {
         // No decoder says when it is enough.
         let rounds = if demodulator.beliefs.information > 0.97 { 1 } else { 2 };
         (0..rounds).for_each(|_| demodulator.improve(8.0));
-        shop.budget.spend((rounds + 2) * ROUND_WORK * bare.block.len());
+        // Not so much at once that the next preamble finds the budget empty.
+        shop.budget.spend((rounds + 2) * ROUND_WORK * bare.block.len().min(1 << 18));
 
         let values: Vec<f32> =
             demodulator.weighted().flat_map(|symbol| [symbol.re, symbol.im]).collect();
