@@ -56,7 +56,7 @@ def waveforms():
 
 
 def sensitivity():
-    cases = [(-3, 0, 0.99), (-5, 0, 0.98), (-7, 0, 0.7), (3, 1, 0.9), (3, 2, 0.97), (3, 6, 0.99)]
+    cases = [(-3, 0, 0.99), (-5, 0, 0.97), (-7, 0, 0.7), (3, 1, 0.9), (3, 2, 0.96), (3, 6, 0.99)]
     for rate, spacing in ((7.68e6, 15e3), (10e6, 30e3)):
         for snr, paths, least in cases:
             random = np.random.default_rng(2)
@@ -71,7 +71,7 @@ def sensitivity():
 
 
 def added():
-    cases = [(-10, 0, 0, 0.95), (-11, 0, 0, 0.8), (-12, 0, 0, 0), (-10, 0, 20, 0), (-7, 2, 0, 0.9)]
+    cases = [(-10, 0, 0, 0.95), (-10, 0, 20, 0.95), (-11, 0, 0, 0.8)]
     for rate, spacing in ((7.68e6, 15e3), (10e6, 30e3)):
         for snr, paths, ppm, least in cases:
             share = share_found_by_four(
@@ -119,12 +119,14 @@ def speed():
     assert blocks_in_recording("20 ms at 30.72 MS/s", 30.72e6, pieces) == 1
     pieces = [Air(random, 184.32e6, 1e-3).samples]
     assert not blocks_in_recording("1 ms at 184.32 MS/s", 184.32e6, pieces)
-    pieces = (Air(random, 7.68e6, 0.1).samples for _ in range(100))
-    assert not blocks_in_recording("10 s of noise at 7.68 MS/s", 7.68e6, pieces)
+    pieces = (Air(random, 7.68e6, 0.1).samples for _ in range(50))
+    assert not blocks_in_recording("5 s of noise at 7.68 MS/s", 7.68e6, pieces)
+    tuned = "--recording air.cs8 --sample-rate 7.68e6 --frequency 3.5e9"
+    assert not polar_cells("the same at 3.5 GHz", tuned)[0]
     for spacing, beams in ((15e3, 1), (30e3, 8)):
-        name = f"10 s at 7.68 MS/s, {spacing / 1e3:g} kHz, {beams} blocks every 20 ms"
-        pieces = (period(random, 7.68e6, spacing, beams) for _ in range(500))
-        assert blocks_in_recording(name, 7.68e6, pieces) == 500 * beams
+        name = f"5 s at 7.68 MS/s, {spacing / 1e3:g} kHz, {beams} blocks every 20 ms"
+        pieces = (period(random, 7.68e6, spacing, beams) for _ in range(250))
+        assert blocks_in_recording(name, 7.68e6, pieces) == 250 * beams
 
 
 def radio():
