@@ -148,9 +148,9 @@ def radio():
 
 def noise():
     random = np.random.default_rng(5)
-    pieces = (Air(random, 7.68e6, 0.1).samples for _ in range(6000))
-    source = "--recording - --sample-rate 7.68e6"
-    assert not polar_cells("ten minutes of noise at 7.68 MS/s", source, pieces)[0]
+    pieces = (Air(random, 4.8e6, 0.1).samples for _ in range(6000))
+    source = "--recording - --sample-rate 4.8e6"  # the lowest that has both spacings
+    assert not polar_cells("ten minutes of noise at 4.8 MS/s", source, pieces)[0]
 
 
 parts = {part.__name__: part for part in (waveforms, sensitivity, added, speed, radio, noise)}
