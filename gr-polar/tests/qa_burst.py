@@ -63,7 +63,7 @@ class Blocks(LinkTest):
             known, status = found[-1][0], decoder.status()
             self.assertEqual((known["polar_modulation"], known["polar_rate"]), ("qam16", 0.75))
             self.assertAlmostEqual(known["polar_frequency_offset"], 0.25, delta=0.001)
-            self.assertAlmostEqual(known["polar_snr"], 20, delta=2)
+            self.assertAlmostEqual(known["polar_snr"], 20, delta=1)
             self.assertEqual((status.packets, status.lost, status.samples), (3, 0, len(samples)))
             self.assertGreater(len(symbols.data()), 2301 * 8 / 3)
             levels = np.abs(np.real(symbols.data())) * np.sqrt(10)
