@@ -58,6 +58,6 @@ if(POLARFEC_TEST_PROFILE AND gr_polar_run) # whose Python has numpy
   endforeach()
   file(CREATE_LINK "${cargo_output}/lib_native.so" "${package}/_native.so" SYMBOLIC)
   add_test(NAME python
-    COMMAND ${gr_polar_run} python3 -B "${PROJECT_SOURCE_DIR}/python/tests/test_polarfec.py")
+    COMMAND ${gr_polar_run} python3 -B -m unittest discover -v "${PROJECT_SOURCE_DIR}/python/tests")
   set_tests_properties(python PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endif()

@@ -17,8 +17,8 @@ if(NOT TARGET polarfec::polarfec)
   find_package(polarfec REQUIRED)
 endif()
 set(ENABLE_TESTING OFF) # or GNU Radio's package asks for Boost.Test
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft) # also sets PYTHON_EXECUTABLE
-set(gnuradio_libraries gnuradio::gnuradio-fec gnuradio::gnuradio-fft)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec) # also sets PYTHON_EXECUTABLE
+set(gnuradio_libraries gnuradio::gnuradio-fec)
 set(Python_EXECUTABLE "${PYTHON_EXECUTABLE}") # the name that pybind11 3 reads
 find_package(pybind11 REQUIRED)
 find_package(Threads REQUIRED)

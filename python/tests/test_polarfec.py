@@ -21,8 +21,6 @@ import numpy as np
 import polarfec
 from numpy.testing import assert_allclose, assert_array_equal
 from polarfec import Code, Decoder, Design, NrBroadcast, SymbolDecoder, SymbolEncoder
-from test_burst import Bursts  # noqa: F401
-from test_streams import Streams  # noqa: F401
 
 ROOT = Path(__file__).resolve().parents[2]
 

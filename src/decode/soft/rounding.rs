@@ -33,7 +33,7 @@ impl<'a> Soft<'a> {
                 values,
                 room,
                 #[inline(always)]
-                |shorts| V::from_fn(|lane| f32::from(i16::from_ne_bytes(shorts[lane])).to_bits()),
+                |shorts| V::from_fn(|lane| i16::from_ne_bytes(shorts[lane]) as u32).to_float(),
             ),
         };
         is_rounded.then_some(Bytes { values: &cast_slice(room)[..self.len()], unknown: 0 })
