@@ -14,7 +14,8 @@
 // - A code never changes and may be shared by threads. An encoder or decoder serves one thread at a
 //   time and keeps its code alive, so handles can be freed in any order. Freeing NULL is fine.
 // - Encoding and decoding allocate nothing, take no lock, print nothing, and leave the
-//   floating-point mode as they found it.
+//   floating-point mode as they found it. The handles for bursts and cells, and the cleaner, may
+//   allocate and lock as they work.
 // - In an options struct zero means the default, except that `size` must be the struct's. That lets
 //   later releases add fields.
 

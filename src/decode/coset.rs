@@ -46,7 +46,7 @@ impl Coset {
     }
 
     /// The positions that the search takes as free.
-    pub(super) fn free<'a>(&'a self, _code: &'a Code) -> &'a Bits {
+    pub(super) fn free(&self) -> &Bits {
         &self.free
     }
 }

@@ -116,7 +116,7 @@ impl Decoder {
         certainty: Option<Certainty>,
     ) -> Result<Self> {
         let coset = Coset::new(&code, ladder.back_end)?;
-        let search = Search::new(&code, coset.free(&code), loader, ladder)?;
+        let search = Search::new(&code, coset.free(), loader, ladder)?;
         Ok(Self {
             certainty,
             sieve: Sieve::new(&code, search.ladder.list_size)?,
@@ -284,7 +284,7 @@ impl Decoder {
         }
         sieve.weave_if_wanted(code, reader, &mut search.codeword);
         let checks = test.checks(code);
-        let (free, offset) = (coset.free(code), code.block().offset.as_ref());
+        let (free, offset) = (coset.free(), code.block().offset.as_ref());
         let mut failure = None;
         for segment in 0..framing.segments {
             let part = soft.part(segment * segment_n, segment_n);

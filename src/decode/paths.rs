@@ -29,7 +29,7 @@ impl Decoder {
         if let Decoded::Nothing | Decoded::Segment = decoded {
             return 0;
         }
-        search.widen(code, coset.free(code), decoded.offset(code, coset));
+        search.widen(code, coset.free(), decoded.offset(code, coset));
         search.paths()
     }
 

@@ -79,7 +79,7 @@ impl Decoder {
         let Self { code, search, reader, coset, certainty, .. } = self;
         let checks =
             Checks { has_outer: outer.is_some(), ..Checks::crc(code.framing().crc_width()) };
-        let free = coset.free(code);
+        let free = coset.free();
         let (offset, start) = (Some(&coset.offset), Start::Whole(search.ladder.first(checks)));
         let found = search.run(
             Problem { code, soft, free, offset, checks, sieve: None, start },

@@ -23,6 +23,7 @@ static bool accept(void* context, const uint8_t* bits, size_t len) {
 // For options that are refused.
 static polarfec_status try_code(polarfec_code_options options) {
     polarfec_code* code = (polarfec_code*)out;
+    options.size = options.size != 0 ? options.size : sizeof options;
     const polarfec_status status = polarfec_code_new(&options, &code);
     CHECK(code == NULL);
     return status;
@@ -31,6 +32,7 @@ static polarfec_status try_code(polarfec_code_options options) {
 static polarfec_status try_decoder(polarfec_decoder_options options) {
     polarfec_code* code = new_code(N, K, NULL);
     polarfec_decoder* decoder = (polarfec_decoder*)out;
+    options.size = options.size != 0 ? options.size : sizeof options;
     const polarfec_status status = polarfec_decoder_new(code, &options, &decoder);
     CHECK(decoder == NULL);
     polarfec_code_free(code);
@@ -118,7 +120,8 @@ static void hard_bits_and_names(void) {
     for (int i = 0; i < 64; i++) {
         soft[i] = codeword[i];
     }
-    FAILS_WITH(polarfec_decode(pair.decoder, soft, 64, message, 24), POLARFEC_CHECK_FAILED, "hard bits");
+    FAILS_WITH(polarfec_decode(pair.decoder, soft, 64, message, 24), POLARFEC_CHECK_FAILED,
+               "hard bits");
     CHECK(polarfec_decoder_failure(pair.decoder) == POLARFEC_FAILURE_HARD_BITS);
     CHECK(strstr(polarfec_failure_text(POLARFEC_FAILURE_UNSURE), "min_confidence"));
     CHECK(strstr(polarfec_failure_text(POLARFEC_FAILURE_INVERTED), "positive_is_one"));
@@ -197,7 +200,7 @@ static void buffers(void) {
 }
 
 static void null_pointers(void) {
-    const polarfec_code_options options = {.n = 8, .k = 4};
+    const polarfec_code_options options = {.size = sizeof options, .n = 8, .k = 4};
     polarfec_code* code;
     coders made;
     REFUSED(polarfec_code_new(NULL, &code), NULL, "options is NULL");

@@ -145,7 +145,8 @@ static inline void make_every_call(workbench* b) {
                                  .watch_sign = true};
     GIVES(polarfec_decode_frames(decoder, &all, b->reports, frames), b->message, k);
     CHECK(b->reports[frames - 1].failure == POLARFEC_FAILURE_NONE && b->reports[0].rnti == -1);
-    GIVES(polarfec_encode_frames(encoder, b->message, k, out, n, false, b->each, 1), b->codeword, n);
+    GIVES(polarfec_encode_frames(encoder, b->message, k, out, n, false, b->each, 1), b->codeword,
+          n);
     OK(polarfec_decode_packed(decoder, b->soft, n, packed, bytes));
     GIVES(polarfec_decode_batch_packed(decoder, b->soft, frames * n, out, frames * bytes, b->each,
                                        frames),

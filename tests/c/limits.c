@@ -6,9 +6,12 @@
 #endif
 
 static void round_trip(size_t n, size_t list_size) {
-    const polarfec_code_options wanted = {
-        .n = n, .k = n / 2, .crc = "crc32", .design = POLARFEC_DESIGN_REED_MULLER};
-    const polarfec_decoder_options options = {.list_size = list_size};
+    const polarfec_code_options wanted = {.size = sizeof wanted,
+                                          .n = n,
+                                          .k = n / 2,
+                                          .crc = "crc32",
+                                          .design = POLARFEC_DESIGN_REED_MULLER};
+    const polarfec_decoder_options options = {.size = sizeof options, .list_size = list_size};
     polarfec_code* code;
     OK(polarfec_code_new(&wanted, &code));
     const coders pair = new_coders(code, &options);
@@ -37,18 +40,19 @@ static void cap_memory(rlim_t megabytes) {
 
 static void under_a_memory_cap(void) {
     const polarfec_code_options large = {
-        .n = 1 << 21, .k = 1 << 20, .design = POLARFEC_DESIGN_REED_MULLER};
+        .size = sizeof large, .n = 1 << 21, .k = 1 << 20, .design = POLARFEC_DESIGN_REED_MULLER};
     polarfec_code *code, *refused;
     polarfec_decoder* decoder;
     OK(polarfec_code_new(&large, &code));
     cap_memory(64);
-    polarfec_decoder_options options = {.list_size = 513};
+    polarfec_decoder_options options = {.size = sizeof options, .list_size = 513};
     REFUSED(polarfec_decoder_new(code, &options, &decoder), LIMIT, "list_size times n");
     options.list_size = 512;
     REFUSED(polarfec_decoder_new(code, &options, &decoder), MEMORY, "out of memory");
     polarfec_code_free(code);
     for (uint32_t design = 0; design <= POLARFEC_DESIGN_RATELESS; design++) {
-        const polarfec_code_options longest = {.n = 1 << 24, .k = 1 << 23, .design = design};
+        const polarfec_code_options longest = {
+            .size = sizeof longest, .n = 1 << 24, .k = 1 << 23, .design = design};
         if (design != POLARFEC_DESIGN_NR) {
             REFUSED(polarfec_code_new(&longest, &refused), MEMORY, "out of memory");
         }
