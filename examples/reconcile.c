@@ -2,7 +2,7 @@
 // she discloses a few more bits for as long as he fails.
 #include "common.h"
 
-enum { N = 65536, STEP = N / 256, SYNDROME = 8 * STEP, MOST = N - SYNDROME + 32 };
+enum { N = 8192, STEP = N / 256, SYNDROME = 8 * STEP, MOST = N - SYNDROME + 32 };
 
 // Returns how many bits Alice has sent, or 0 if Bob never had her key.
 static size_t reconcile(coders pair, const uint8_t* key, const uint8_t* copy, uint8_t* corrected) {

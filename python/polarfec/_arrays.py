@@ -54,7 +54,7 @@ def bits(name: str, array: NDArray[Any]) -> Bits:
 
 
 def soft_floats(name: str, array: NDArray[Any], theta: bool) -> Floats:
-    """As the library reads integers: unsigned values are centred, and as θ the largest integer is 1."""
+    """As the library reads them: unsigned values are centred, and as θ the largest is 1."""
     if array.dtype.kind == "b":
         raise TypeError(f"{name} holds booleans, but a soft value has its bit in its sign")
     is_short = array.dtype.kind in "iu" and array.itemsize <= 2

@@ -21,8 +21,8 @@ class Decoder(Rebuilt):
     `list_size` 1 is SC. An `adaptive` decoder tries shorter lists first, and with a CRC the default
     of 0 is one of up to 32; without, it is SC. `input` is "soft" for any scale, "llr" for true
     LLRs, or "theta". `arithmetic` is "theta" or "min_sum". `confidence` adds the confidence and the
-    evidence to each result, and allows soft output. So do `extrinsic`, which leaves each bit's input
-    out of that, and `min_confidence` and `min_evidence`, below which a frame fails.
+    evidence to each result, and allows soft output. So do `extrinsic`, which leaves each bit's
+    input out of that, and `min_confidence` and `min_evidence`, below which a frame fails.
     """
 
     def __init__(

@@ -53,7 +53,9 @@ static polarfec_status build_and_free(int kind) {
         status = polarfec_encoder_new(code, &pair.encoder);
     }
     if (status == POLARFEC_OK) {
-        status = polarfec_decoder_new(code, &decoder_kinds[kind % DECODER_KINDS], &pair.decoder);
+        polarfec_decoder_options options = decoder_kinds[kind % DECODER_KINDS];
+        options.size = sizeof options;
+        status = polarfec_decoder_new(code, &options, &pair.decoder);
     }
     polarfec_code_free(code);
     free_coders(pair);

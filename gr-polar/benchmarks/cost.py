@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Times the stream decoder beside a C batch, and the packet blocks beside one that forwards a PDU.
 
-build/gr-polar/run python3 gr-polar/benchmarks/overhead.py
+build/gr-polar/run python3 gr-polar/benchmarks/cost.py
 
 The times are those of the block's own thread, so Linux's /proc is needed.
 """
