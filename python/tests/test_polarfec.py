@@ -368,9 +368,13 @@ class Package(unittest.TestCase):
             self.assertTrue(Path(polarfec.__file__).with_name(name).exists())
 
     def test_the_manuals_programs_run(self):
-        programs = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
-        self.assertTrue(programs)
-        exec("\n".join(programs), {})
+        for page in ["python.md", "bursts.md", "cells.md"]:
+            text = (ROOT / "docs" / page).read_text()
+            programs = re.findall(
+                r"test_polarfec.py runs .{2,9} -->\n```python\n(.*?)```", text, re.S
+            )
+            self.assertTrue(programs)
+            exec("\n".join(programs), {})
 
     def test_the_example_draws_falling_curves(self):
         with tempfile.TemporaryDirectory() as folder:

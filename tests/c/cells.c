@@ -36,7 +36,8 @@ static void check_capture(const char* folder, char* row) {
 
 int main(void) {
     const char* folder = getenv("POLARFEC_DATA");
-    if (!folder) {
+    // They take valgrind minutes, and cells_and_cleaner.c makes the same calls.
+    if (!folder || under_valgrind()) {
         return LEFT_OUT;
     }
     char text[4096];
