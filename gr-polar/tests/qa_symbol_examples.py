@@ -66,6 +66,8 @@ class Examples(Case):
 
     def start(self, graph):
         graph.start()
+        if hasattr(graph, "flowgraph_started"):  # as main() does; in 3.10.12 probes wait for it
+            graph.flowgraph_started.set()
         self.addCleanup(graph.wait)
         self.addCleanup(graph.stop)
 
