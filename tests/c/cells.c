@@ -2,9 +2,10 @@
 #include "support.h"
 
 static void check_capture(const char* folder, char* row) {
-    char* field[9];
-    for (size_t i = 0; i < COUNT(field); i++) {
-        CHECK((field[i] = strsep(&row, ",")) != NULL);
+    char* field[9] = {row};
+    for (size_t i = 1; i < COUNT(field); i++) {
+        CHECK((field[i] = strchr(field[i - 1], ',')) != NULL);
+        *field[i]++ = '\0';
     }
     char path[4096];
     snprintf(path, sizeof path, "%s/cells/%s", folder, field[0]);
