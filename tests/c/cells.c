@@ -7,7 +7,7 @@ static void check_capture(const char* folder, char* row) {
         CHECK((field[i] = strchr(field[i - 1], ',')) != NULL);
         *field[i]++ = '\0';
     }
-    char path[4096];
+    char path[8192];
     snprintf(path, sizeof path, "%s/cells/%s", folder, field[0]);
     FILE* file = fopen(path, "rb");
     CHECK(file != NULL);
