@@ -80,7 +80,9 @@ class Radios(LinkTest):
         for habit, rate in {"step=1.2e6": 2.4e6, "rates=2.5e6:2.5e6/1e7:1e7": 2.5e6}.items():
             save("air", self.on_the_air(f"--recording-rate {rate} --offset 600e3") + 0.5)
             self.receive(f",{habit} --offset 600e3 --sample-rate 2e6")
-        self.assertIn("try --offset 60", self.receive(f",{habit} --seconds 1", expect=1))
+        report = self.receive(f",{habit} --seconds 1", expect=1)
+        advice = report.partition("try --offset ")[2].split()[0]
+        self.assertAlmostEqual(float(advice), 600e3, delta=5e3)
 
     def test_a_transmitter_that_rounds_its_rate_and_leaks(self):
         options = "--symbol-rate 10e3 --offset 100e3 --sample-rate 1e6"
