@@ -12,8 +12,6 @@ from ._code import Code
 from ._rebuilt import Rebuilt
 from ._result import Paths, Result
 
-Arithmetic = str
-
 
 class Decoder(Rebuilt):
     """Decodes frames of one code. Threads that share a decoder take turns.
@@ -32,7 +30,7 @@ class Decoder(Rebuilt):
         list_size: int = 0,
         adaptive: bool = False,
         input: str = "soft",
-        arithmetic: Arithmetic = "theta",
+        arithmetic: str = "theta",
         positive_is_one: bool = False,
         confidence: bool = False,
         min_confidence: float = 0.0,

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import Bits, Floats, bits, check_shape, flat, frames
 from ._code import Code
-from ._decoder import Arithmetic
 from ._rebuilt import Rebuilt
 
 
@@ -97,7 +96,7 @@ class _Decoding(_Formatted):
         real: bool = False,
         list_size: int = 0,
         adaptive: bool = False,
-        arithmetic: Arithmetic = "theta",
+        arithmetic: str = "theta",
         confidence: bool = False,
         min_confidence: float = 0.0,
         min_evidence: float = 0.0,

@@ -9,7 +9,7 @@ use crate::decode::integer_list::{IntegerList, MOST_FRAMES};
 use crate::decode::ladder::Rung;
 use crate::decode::sc::Workspace;
 use crate::decode::search::{Search, Start};
-use crate::decode::{Decoded, Decoder, Failure, Input, Report, Test};
+use crate::decode::{Decoded, Decoder, Failure, Input, Report};
 use crate::simd::{Buffer, FloatMode, vectorized};
 use crate::{Code, Encoder, Result};
 
@@ -54,12 +54,6 @@ struct Call<'a, 'b> {
     waiting: usize,
 }
 
-impl<'a> Call<'a, '_> {
-    fn test(&self) -> Test<'a> {
-        self.frames.rntis.map_or(Test::Crc, Test::Rntis)
-    }
-}
-
 impl Decoder {
     /// Gives `deliver` the index and the report of each of `count` frames, in any order.
     pub(crate) fn decode_each(
@@ -72,9 +66,9 @@ impl Decoder {
         if frames.soft_output.is_some() {
             self.check_confidence()?;
         }
-        let test = frames.rntis.map_or(Test::Crc, Test::Rntis);
-        let first = self.search.ladder.first(test.checks(&self.code));
-        let is_quick = self.search.ladder.starts_quickly(test.checks(&self.code))
+        let checks = frames.test().checks(&self.code);
+        let first = self.search.ladder.first(checks);
+        let is_quick = self.search.ladder.starts_quickly(checks)
             && self.search.loader.input != Input::Theta
             && self.batch.sc.is_some()
             // Most frames of a blind search are noise, on which a further attempt is lost time.
@@ -137,7 +131,7 @@ impl Decoder {
         let (mask, soft) = (sc.masks[lane], call.frames.soft_of(&self.code, index));
         if sc.unfit >> lane & 1 == 1 {
             self.settle(call, index, Start::At(call.first));
-        } else if call.test().takes(&self.code, mask, self.reader.framer.crc_mask) {
+        } else if call.frames.test().takes(&self.code, mask, self.reader.framer.crc_mask) {
             self.report(call, index, None, mask);
         } else if ladder.list_size == 1 {
             self.report(call, index, Some(Failure::Check), mask);
@@ -189,7 +183,8 @@ impl Decoder {
     /// Takes a frame up the ladder from its first list.
     fn settle_by_list(&mut self, call: &mut Call, index: usize) {
         let (ladder, soft) = (self.search.ladder, call.frames.soft_of(&self.code, index));
-        let rung = ladder.rung(ladder.after(1).unwrap_or(1), call.test().checks(&self.code), soft);
+        let rung =
+            ladder.rung(ladder.after(1).unwrap_or(1), call.frames.test().checks(&self.code), soft);
         self.settle(call, index, Start::At(rung));
     }
 
@@ -200,7 +195,8 @@ impl Decoder {
     }
 
     fn attempt(&mut self, call: &mut Call, index: usize, start: Start) -> Option<Failure> {
-        let failure = self.decode_frame(call.frames.soft_of(&self.code, index), start, call.test());
+        let failure =
+            self.decode_frame(call.frames.soft_of(&self.code, index), start, call.frames.test());
         if failure != Some(Failure::NotANumber) {
             self.reader.write_message(call.frames.sink(&self.code, index));
         }
@@ -259,7 +255,8 @@ impl Decoder {
         let tells = matches!(report.failure, None | Some(Failure::Check));
         if tells && self.batch.watch.wants_trial(report.passed()) {
             self.search.loader.positive_is_one ^= true;
-            let trial = self.decode_frame(soft, Start::Only(self.search.ladder.sc()), call.test());
+            let trial =
+                self.decode_frame(soft, Start::Only(self.search.ladder.sc()), call.frames.test());
             self.search.loader.positive_is_one ^= true;
             if self.batch.watch.is_inverted(&self.code, trial.is_none()) {
                 report.failure = Some(Failure::Inverted);

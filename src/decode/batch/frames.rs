@@ -2,7 +2,7 @@
 
 use crate::bits::{Format, Sink};
 use crate::decode::soft::Soft;
-use crate::decode::{SoftType, SoftValue};
+use crate::decode::{SoftType, SoftValue, Test};
 use crate::error::check_length;
 use crate::{Code, Result};
 
@@ -81,6 +81,11 @@ impl<'a> Frames<'a> {
             code.framing().rnti_mask(0)?;
         }
         self.soft_output.iter().try_for_each(|llrs| check_length("soft_output", llrs.len(), values))
+    }
+
+    #[inline]
+    pub(super) fn test(&self) -> Test<'a> {
+        self.rntis.map_or(Test::Crc, Test::Rntis)
     }
 
     /// Whether the report on a frame that passes SC is the default one.
